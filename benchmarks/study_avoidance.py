@@ -13,7 +13,7 @@ from scipy.stats import ttest_ind
 from statsmodels.regression.linear_model import GLSAR
 
 from spatialfish.indices.avoidance import avoidance_test
-from spatialfish.indices.avoidance_split import split_change
+from spatialfish.indices.avoidance.split import split_change
 from spatialfish.simulate.fishery import simulate_fishery
 from spatialfish.space.cells import assign_cells
 from spatialfish.space.grid import make_grids

@@ -76,7 +76,7 @@ from .simulate.cohorts import SimulatedCohorts as SimulatedCohorts
 from .simulate.cohorts import simulate_cohorts as simulate_cohorts
 from .simulate.fishery import SimulatedFishery as SimulatedFishery
 from .simulate.fishery import simulate_fishery as simulate_fishery
-from .simulate.fishery_settings import FisherySettings as FisherySettings
+from .simulate.fishery.settings import FisherySettings as FisherySettings
 from .simulate.stock import SimulatedStock as SimulatedStock
 from .simulate.stock import simulate_stock as simulate_stock
 from .simulate.survey import SimulatedSurvey as SimulatedSurvey

@@ -5,9 +5,9 @@ from scipy import stats
 
 from spatialfish.errors import InputError
 from spatialfish.indices.avoidance import avoidance_test
-from spatialfish.indices.avoidance_places import Places, value_places
-from spatialfish.indices.avoidance_split import split_change
-from spatialfish.indices.avoidance_step import fit_step
+from spatialfish.indices.avoidance.places import Places, value_places
+from spatialfish.indices.avoidance.split import split_change
+from spatialfish.indices.avoidance.step import fit_step
 from spatialfish.simulate.fishery import simulate_fishery
 
 YEARS = np.arange(12)

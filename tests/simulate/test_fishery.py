@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from spatialfish.assessment.production.fit import fit_production
 from spatialfish.errors import InputError
 from spatialfish.simulate.fishery import simulate_fishery
-from spatialfish.simulate.fishery_ground import smooth_fields
+from spatialfish.simulate.fishery.ground import smooth_fields
 from spatialfish.space.coast import land
 
 QUIET = {"dispersion": 0.01, "trip_sd": 0, "school_sd": 0, "power_sd": 0}

@@ -44,7 +44,7 @@ def command(
     from spatialfish.project.folder import staged
     from spatialfish.project.simulated import write_fishery
     from spatialfish.simulate.fishery import simulate_fishery
-    from spatialfish.simulate.fishery_settings import FisherySettings
+    from spatialfish.simulate.fishery.settings import FisherySettings
 
     named = {"years": years, "sets_per_year": sets_per_year, "vessels": vessels, "seed": seed}
     given: dict[str, Any] = pairs("--setting", setting)

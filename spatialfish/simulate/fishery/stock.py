@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
-from spatialfish.simulate.fishery_ground import Ground, smooth_fields
-from spatialfish.simulate.fishery_settings import FisherySettings
+from spatialfish.simulate.fishery.ground import Ground, smooth_fields
+from spatialfish.simulate.fishery.settings import FisherySettings
 
 # The fish lie deeper in winter, and are easier to catch then. The geometric mean is 1.
 PREFERRED_DEPTH_M = np.array([125.0, 105.0, 90.0, 105.0])

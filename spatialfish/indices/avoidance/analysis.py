@@ -9,15 +9,15 @@ import pandas as pd
 from scipy.special import ndtri, stdtrit
 
 from spatialfish.indices.annual import LEVEL
-from spatialfish.indices.avoidance_places import Values, best_places, find_places, value_places
-from spatialfish.indices.avoidance_sample import Sample, take_sample
-from spatialfish.indices.avoidance_split import split_change
-from spatialfish.indices.avoidance_step import FEWEST_YEARS, Step, fit_step
-from spatialfish.indices.avoidance_words import (
+from spatialfish.indices.avoidance.places import Values, best_places, find_places, value_places
+from spatialfish.indices.avoidance.sample import Sample, take_sample
+from spatialfish.indices.avoidance.sentences import (
     split_finding,
     unseen_finding,
     verdict_finding,
 )
+from spatialfish.indices.avoidance.split import split_change
+from spatialfish.indices.avoidance.step import FEWEST_YEARS, Step, fit_step
 from spatialfish.indices.zones import zone_names
 from spatialfish.results import Result, count, percent
 from spatialfish.sets.measures import Measures

@@ -7,7 +7,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from spatialfish.simulate.fishery_settings import HECATE_STRAIT
+from spatialfish.simulate.fishery.settings import HECATE_STRAIT
 
 PATCH_KM = 2.5
 PATCH_KM2 = PATCH_KM**2

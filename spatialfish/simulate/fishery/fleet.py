@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from spatialfish.simulate.fishery_ground import Ground, smooth_fields
-from spatialfish.simulate.fishery_settings import FisherySettings
+from spatialfish.simulate.fishery.ground import Ground, smooth_fields
+from spatialfish.simulate.fishery.settings import FisherySettings
 
 _EFFORT_BY_QUARTER = (0.23, 0.28, 0.26, 0.23)
 _HABIT_KM = 70

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.results import Result, count, number, percent, year_spans
-from spatialfish.simulate.fishery_fleet import (
+from spatialfish.simulate.fishery.fleet import (
     Voyages,
     closed_patches,
     draw_vessels,
     draw_voyages,
     effort_shares,
 )
-from spatialfish.simulate.fishery_ground import PATCH_KM, PATCH_KM2, Ground, ground, projection
-from spatialfish.simulate.fishery_settings import FisherySettings
-from spatialfish.simulate.fishery_stock import SEASONAL_CATCHABILITY, fish_shares, stock_history
+from spatialfish.simulate.fishery.ground import PATCH_KM, PATCH_KM2, Ground, ground, projection
+from spatialfish.simulate.fishery.settings import FisherySettings
+from spatialfish.simulate.fishery.stock import SEASONAL_CATCHABILITY, fish_shares, stock_history
 
 _GEARS = ("OTB", "OTT")
 _GEAR_SHARES = (0.8, 0.2)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from spatialfish.indices.avoidance_step import POWER
+from spatialfish.indices.avoidance.step import POWER
 from spatialfish.results import number, percent
 
 
