@@ -3,7 +3,7 @@
 from common import best_seconds, real, row
 
 from spatialfish.assessment.cohort.fit import fit_cohort
-from spatialfish.read.cohort_inputs import read_age_indices, read_catch_at_age
+from spatialfish.read.at_age.cohort import read_age_indices, read_catch_at_age
 
 FOLDER = real("adapt_american_plaice")
 

@@ -8,7 +8,7 @@ from common import best_seconds, row
 from spatialfish.indices.survey.estimate import survey_index
 from spatialfish.sets.load import load_sets
 from spatialfish.simulate.survey import simulate_survey
-from spatialfish.space.strata_files import read_strata
+from spatialfish.space.strata.files import read_strata
 
 survey = simulate_survey(years=10, sets_per_stratum=(55, 50, 35, 15))
 with tempfile.TemporaryDirectory() as folder:

@@ -5,8 +5,8 @@ from common import ROOT, real
 
 from spatialfish.assessment.cohort.fit import fit_cohort
 from spatialfish.assessment.selectivity import combine_selection, gear_selectivity
-from spatialfish.read.cohort_inputs import read_age_indices, read_catch_at_age
-from spatialfish.read.gear_inputs import read_selection
+from spatialfish.read.at_age.cohort import read_age_indices, read_catch_at_age
+from spatialfish.read.at_age.selectivity import read_selection
 
 PUBLISHED = ROOT / "data" / "published"
 GEARS = {  # fully recruited ages, first of the four years averaged, weight in 1983

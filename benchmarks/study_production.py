@@ -14,7 +14,7 @@ from spatialfish.assessment.production.inputs import prepare
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.assessment.production.tables import estimate_table
 from spatialfish.errors import ConvergenceError
-from spatialfish.read.annual import read_annual
+from spatialfish.read.annual.table import read_annual
 from spatialfish.simulate.stock import simulate_stock
 
 QUANTITIES = {"msy": "MSY", "b_over_bmsy": "B/Bmsy", "f_over_fmsy": "F/Fmsy"}

@@ -8,7 +8,7 @@ import numpy as np
 from spatialfish.assessment.production.diagnostics import search
 from spatialfish.assessment.production.inputs import prepare
 from spatialfish.assessment.production.settings import ProductionSettings
-from spatialfish.read.annual import read_annual
+from spatialfish.read.annual.table import read_annual
 from spatialfish.simulate.stock import simulate_stock
 
 QUANTITIES = ("r", "k", "msy", "process_sd")

@@ -6,7 +6,7 @@ from common import real
 from spatialfish.indices.survey.estimate import survey_index
 from spatialfish.sets.load import load_sets
 from spatialfish.sets.options import SetOptions
-from spatialfish.space.strata_files import read_strata
+from spatialfish.space.strata.files import read_strata
 
 YEARS = [2009, 2011, 2013, 2015, 2019, 2021, 2023]
 

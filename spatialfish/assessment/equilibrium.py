@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError, require_choice
-from spatialfish.read.annual import amounts, by_year, effort_column, read_catch, unitless
+from spatialfish.read.annual.table import amounts, by_year, effort_column, read_catch, unitless
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import Result, count, number, percent, year_spans
 from spatialfish.units import words

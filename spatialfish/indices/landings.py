@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError, suggest
+from spatialfish.read.cells import label_keys
 from spatialfish.results import Result, count, listing, number, percent, year_spans
 from spatialfish.sets.periods import late_first_year, unfinished_year
-from spatialfish.sets.records import label_keys
-from spatialfish.sets.weights import UNKNOWN_AREA, as_weights
+from spatialfish.sets.records.weights import UNKNOWN_AREA, as_weights
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
+from spatialfish.read.cells import label_keys
 from spatialfish.results import Result, count, number, percent
-from spatialfish.sets.records import label_keys
-from spatialfish.sets.weights import UNKNOWN_AREA, as_weights
+from spatialfish.sets.records.weights import UNKNOWN_AREA, as_weights
 
 BOTH, DOCK, OBSERVER = "both", "dockside only", "observer only"
 LONGEST_GAP = pd.Timedelta(days=100)

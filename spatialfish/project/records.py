@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from spatialfish.project.study import Study
 from spatialfish.results import Result
-from spatialfish.sets.record_options import RecordOptions
+from spatialfish.sets.records.options import RecordOptions
 
 R = TypeVar("R", bound=Result)
 Options = TypeVar("Options", bound=RecordOptions)

@@ -115,3 +115,12 @@ def label_key(label: str) -> str:
     plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
     whole = re.fullmatch(r"0*(\d+?)(?:\.0+)?", plain)
     return whole[1] if whole else plain
+
+
+def label_keys(names: pd.Series) -> pd.Series:
+    """Return labels in the form in which two tables' spellings of them compare equal.
+
+    >>> label_keys(pd.Series([72, "072", " 5c"])).tolist()
+    ['72', '72', '5c']
+    """
+    return pd.Series(labels(names, label_key), names.index).astype("str")

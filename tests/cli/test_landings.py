@@ -5,7 +5,7 @@ import shapely
 
 from spatialfish.project.file import read_project
 from spatialfish.project.study import Study
-from spatialfish.read.annual import read_annual
+from spatialfish.read.annual.table import read_annual
 
 
 def test_the_hecate_strait_table_gives_its_printed_percentages(cli, data, tmp_path):

@@ -7,7 +7,7 @@ from spatialfish.indices.survey.estimate import survey_index
 from spatialfish.project.file import Project
 from spatialfish.project.study import Study
 from spatialfish.report.section import section_of
-from spatialfish.space.strata_files import read_strata
+from spatialfish.space.strata.files import read_strata
 
 YEARS = [2009, 2011, 2013, 2015, 2019, 2021, 2023]
 

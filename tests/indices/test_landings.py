@@ -4,7 +4,7 @@ import pytest
 
 from spatialfish.errors import InputError
 from spatialfish.indices.landings import landings_by_year
-from spatialfish.read.annual import read_annual
+from spatialfish.read.annual.table import read_annual
 
 RECORDS = pd.DataFrame(
     {

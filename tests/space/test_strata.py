@@ -8,7 +8,7 @@ from affine import Affine
 
 from spatialfish.errors import InputError
 from spatialfish.space.areas import band_area_km2
-from spatialfish.space.strata_files import read_strata
+from spatialfish.space.strata.files import read_strata
 
 
 def polygons(path, crs=4326, **boxes):

@@ -8,8 +8,8 @@ from spatialfish.assessment.production.curve import peak_level
 from spatialfish.assessment.production.model import Estimate, Model
 from spatialfish.assessment.production.rules import parameter_of
 from spatialfish.errors import InputError
-from spatialfish.read.aspic import CONDITIONS, SHAPES, TIMINGS
-from spatialfish.read.stock import Series
+from spatialfish.read.annual.aspic import CONDITIONS, SHAPES, TIMINGS
+from spatialfish.read.annual.data import Series
 from spatialfish.results import listing
 
 _MOST_SERIES = 10

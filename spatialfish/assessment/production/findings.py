@@ -10,7 +10,7 @@ from spatialfish.assessment.production.least_squares import inflation
 from spatialfish.assessment.production.model import Draws, Estimate
 from spatialfish.assessment.production.tables import zone
 from spatialfish.assessment.retrospective import Retrospective
-from spatialfish.read.annual import CATCH_PER_EFFORT, unitless
+from spatialfish.read.annual.table import CATCH_PER_EFFORT, unitless
 from spatialfish.results import count, listing, number, percent, year_spans
 
 _LABELS = {

@@ -14,8 +14,8 @@ from spatialfish.assessment.production.model import Draws, Estimate, Model
 from spatialfish.assessment.production.rules import over_file, parameter_of
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.errors import ConvergenceError, InputError, SpatialfishError
-from spatialfish.read.annual import read_annual
-from spatialfish.read.stock import AnnualData
+from spatialfish.read.annual.data import AnnualData
+from spatialfish.read.annual.table import read_annual
 from spatialfish.read.table import Source
 from spatialfish.resampling import DEFAULT_SEED
 from spatialfish.results import Result

@@ -8,8 +8,8 @@ import numpy as np
 from spatialfish.assessment.production.model import Model
 from spatialfish.assessment.production.settings import ProductionSettings, year_span
 from spatialfish.errors import InputError, require_choice
-from spatialfish.read.annual import CATCH_PER_EFFORT, same_shape
-from spatialfish.read.stock import AnnualData, Series
+from spatialfish.read.annual.data import AnnualData, Series
+from spatialfish.read.annual.table import CATCH_PER_EFFORT, same_shape
 from spatialfish.results import count, listing, year_spans
 
 _PER_INDEX = ("q", "sd", "drift", "step", "power")

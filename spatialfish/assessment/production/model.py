@@ -26,7 +26,7 @@ from spatialfish.assessment.production.rules import (
 )
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.errors import InputError, require_choice
-from spatialfish.read.stock import AnnualData
+from spatialfish.read.annual.data import AnnualData
 from spatialfish.resampling import bias_corrected_interval
 from spatialfish.results import count
 

@@ -20,9 +20,9 @@ from spatialfish.indices.lengths.hauls import (
 from spatialfish.indices.lengths.raising import raise_samples
 from spatialfish.read.table import read_table
 from spatialfish.results import Result, count, listing, number
-from spatialfish.sets.length_samples import read_lengths
 from spatialfish.sets.measures import CATCH_COLUMNS, require_columns
-from spatialfish.sets.record_options import RecordOptions
+from spatialfish.sets.records.lengths import read_lengths
+from spatialfish.sets.records.options import RecordOptions
 from spatialfish.space.strata import Strata
 
 _MOST_BINS = 2000

@@ -6,11 +6,11 @@ import pandas as pd
 from spatialfish.errors import InputError
 from spatialfish.indices.lengths.raising import sample_catches
 from spatialfish.indices.survey.sample import survey_sample
+from spatialfish.read.cells import label_keys
 from spatialfish.results import count, listing, percent
 from spatialfish.sets.measures import CATCH_COLUMNS, DENSITY, require_columns
-from spatialfish.sets.records import label_keys
 from spatialfish.space.strata import Strata
-from spatialfish.space.strata_files import as_strata
+from spatialfish.space.strata.files import as_strata
 
 
 def period_names(table: pd.DataFrame) -> list[str]:

@@ -15,7 +15,7 @@ from spatialfish.indices.survey.sample import by_year, stratum_moments, survey_s
 from spatialfish.resampling import DEFAULT_SEED
 from spatialfish.results import Result, count, listing, percent, year_spans
 from spatialfish.space.strata import Strata
-from spatialfish.space.strata_files import as_strata
+from spatialfish.space.strata.files import as_strata
 
 MOST_SETS = 1_000_000
 ONE_SPECIES = "the species"

@@ -14,7 +14,7 @@ from spatialfish.indices.survey.sample import Sample, by_year, stratum_moments, 
 from spatialfish.resampling import DEFAULT_SEED
 from spatialfish.results import count
 from spatialfish.space.strata import Strata
-from spatialfish.space.strata_files import as_strata
+from spatialfish.space.strata.files import as_strata
 from spatialfish.workers import track
 
 LEAST_TRIALS = 100

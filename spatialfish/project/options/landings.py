@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from spatialfish.sets.options import Texts
-from spatialfish.sets.record_options import RecordOptions
+from spatialfish.sets.records.options import RecordOptions
 from spatialfish.settings import InputFile
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field, PositiveFloat
 
 from spatialfish.sets.options import SetOptions
-from spatialfish.sets.record_options import RecordOptions
+from spatialfish.sets.records.options import RecordOptions
 
 
 class LengthsOptions(RecordOptions):

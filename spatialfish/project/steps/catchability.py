@@ -10,7 +10,7 @@ from spatialfish.errors import InputError, SpatialfishError
 from spatialfish.project.steps import cohort
 from spatialfish.project.steps.index import annual_index
 from spatialfish.project.study import Study, step_module
-from spatialfish.read.catchability_inputs import read_abundance, read_yearly_measures
+from spatialfish.read.at_age.catchability import read_abundance, read_yearly_measures
 
 
 def _sources(study: Study) -> list[str]:

@@ -9,8 +9,8 @@ from spatialfish.errors import InputError
 from spatialfish.project.options.cohort import CohortOptions
 from spatialfish.project.study import Study
 from spatialfish.read.at_age import AtAge
-from spatialfish.read.cohort_inputs import read_age_indices, read_catch_at_age
-from spatialfish.read.lowestoft import listed_files, lowestoft_kind
+from spatialfish.read.at_age.cohort import read_age_indices, read_catch_at_age
+from spatialfish.read.at_age.lowestoft import listed_files, lowestoft_kind
 from spatialfish.results import Result
 
 R = TypeVar("R", bound=Result)

@@ -12,10 +12,10 @@ from spatialfish.project.options.index import METHODS
 from spatialfish.project.records import with_account
 from spatialfish.project.steps.production import stock_data
 from spatialfish.project.study import Study
-from spatialfish.read.stock import AnnualData
+from spatialfish.read.annual.data import AnnualData
 from spatialfish.report.model_files import model_files
 from spatialfish.results import Result
-from spatialfish.sets.index_tables import read_index_table
+from spatialfish.sets.records.indices import read_index_table
 
 _TIMES = {"start": 0.0, "end": 1.0}  # those that an ASPIC file can state
 

@@ -6,8 +6,8 @@ from spatialfish.project.records import inherited, with_account
 from spatialfish.project.steps import prorate
 from spatialfish.project.study import Study
 from spatialfish.results import Result
-from spatialfish.sets.record_options import RecordOptions
-from spatialfish.sets.weights import read_weights
+from spatialfish.sets.records.options import RecordOptions
+from spatialfish.sets.records.weights import read_weights
 
 
 def wanted(study: Study) -> bool:

@@ -13,8 +13,8 @@ from spatialfish.project.steps import survey
 from spatialfish.project.study import Study
 from spatialfish.read.datras import is_datras, read_exchange
 from spatialfish.results import Result
-from spatialfish.sets.length_samples import read_lengths
 from spatialfish.sets.load import load_sets
+from spatialfish.sets.records.lengths import read_lengths
 from spatialfish.space.strata import Strata
 
 

@@ -13,9 +13,9 @@ from spatialfish.indices.annual import AnnualIndex
 from spatialfish.project.options.index import METHODS
 from spatialfish.project.steps.index import annual_index
 from spatialfish.project.study import Study, step_module
-from spatialfish.read.annual import add_index, read_annual
+from spatialfish.read.annual.data import AnnualData
+from spatialfish.read.annual.table import add_index, read_annual
 from spatialfish.read.datras import is_datras
-from spatialfish.read.stock import AnnualData
 from spatialfish.results import year_spans
 from spatialfish.sets.measures import require_columns
 from spatialfish.sets.periods import partial_years, unfinished_year

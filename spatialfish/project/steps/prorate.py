@@ -9,7 +9,7 @@ from spatialfish.errors import InputError
 from spatialfish.indices.proration import Proration, prorate_landings
 from spatialfish.project.records import inherited, with_account
 from spatialfish.project.study import Study
-from spatialfish.sets.weights import read_weights
+from spatialfish.sets.records.weights import read_weights
 
 
 def wanted(study: Study) -> bool:

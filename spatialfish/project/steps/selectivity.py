@@ -6,8 +6,8 @@ from spatialfish.errors import InputError
 from spatialfish.project.steps.cohort import with_remarks_of
 from spatialfish.project.study import Study
 from spatialfish.read.at_age import AtAge
-from spatialfish.read.cohort_inputs import read_catch_at_age
-from spatialfish.read.gear_inputs import read_f_at_age, read_selection
+from spatialfish.read.at_age.cohort import read_catch_at_age
+from spatialfish.read.at_age.selectivity import read_f_at_age, read_selection
 
 
 def wanted(study: Study) -> bool:

@@ -12,7 +12,7 @@ from spatialfish.sets.load import LoadedSets, load_sets
 from spatialfish.sets.measures import DENSITY
 from spatialfish.sets.options import SetOptions
 from spatialfish.space.strata import Strata
-from spatialfish.space.strata_files import read_strata
+from spatialfish.space.strata.files import read_strata
 
 
 def wanted(study: Study) -> bool:

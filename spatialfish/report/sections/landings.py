@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from spatialfish.indices.landings import Landings
 from spatialfish.report.section import Listing, Plot, Section
 from spatialfish.report.style import COLOURS, GREY, INK, amount_axis, new_figure, year_axis
-from spatialfish.sets.weights import UNKNOWN_AREA
+from spatialfish.sets.records.weights import UNKNOWN_AREA
 
 _METHOD = """\
 Records are added up by year. A fishing year is numbered by the calendar year in which it starts.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spatialfish.read.cohort_inputs import read_age_indices, read_catch_at_age
+from spatialfish.read.at_age.cohort import read_age_indices, read_catch_at_age
 
 RECIPE = ["--m=0.2", "--plus-group", "--oldest-f=heincke", "--oldest-ages=6-9", "--retrospective=0"]
 

@@ -5,7 +5,7 @@ from spatialfish.assessment.production.fit import fit_production
 from spatialfish.assessment.production.inputs import prepare
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.assessment.production.tables import estimate_table
-from spatialfish.read.annual import read_annual
+from spatialfish.read.annual.table import read_annual
 
 
 @pytest.fixture(scope="session")

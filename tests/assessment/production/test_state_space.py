@@ -8,7 +8,7 @@ from spatialfish.assessment.production.inputs import prepare
 from spatialfish.assessment.production.sampler import sample
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.assessment.production.state_space import Posterior
-from spatialfish.read.annual import read_annual
+from spatialfish.read.annual.table import read_annual
 from spatialfish.simulate.stock import simulate_stock
 
 SPICT = {  # the 95 % intervals of SPiCT 1.3.9 on Schaefer's curve

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
+from spatialfish.read.cells import label_keys
 from spatialfish.results import Result, count, listing, percent
 from spatialfish.sets.measures import require_columns
-from spatialfish.sets.records import label_keys
 from spatialfish.space.projection import project, unit_vectors, unproject
 
 if TYPE_CHECKING:

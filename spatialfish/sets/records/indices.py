@@ -8,8 +8,8 @@ import pandas as pd
 
 from spatialfish.errors import InputError
 from spatialfish.results import listing
-from spatialfish.sets.record_options import RecordOptions
-from spatialfish.sets.records import RecordReader, Records
+from spatialfish.sets.records.options import RecordOptions
+from spatialfish.sets.records.reader import RecordReader, Records
 from spatialfish.units import fold
 
 _ROLES = {

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from spatialfish.errors import InputError, require_choice
-from spatialfish.read import lowestoft
-from spatialfish.read.at_age import (
+from spatialfish.read.at_age import lowestoft
+from spatialfish.read.at_age.tables import (
     AtAge,
     lengthen,
     require_found,

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
-from spatialfish.read.at_age import (
+from spatialfish.read.at_age.cohort import INDEX_NAME
+from spatialfish.read.at_age.tables import (
     OPEN_AGE,
     YEAR,
     AtAge,
@@ -16,7 +17,6 @@ from spatialfish.read.at_age import (
     unused_note,
     year_column,
 )
-from spatialfish.read.cohort_inputs import INDEX_NAME
 from spatialfish.read.table import Source, read_table
 
 _VALUES = {

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from spatialfish.errors import InputError, suggest
-from spatialfish.read.at_age import (
+from spatialfish.read.at_age.cohort import GEAR
+from spatialfish.read.at_age.tables import (
     AtAge,
     lengthen,
     require_found,
@@ -13,7 +14,6 @@ from spatialfish.read.at_age import (
     single_ages,
 )
 from spatialfish.read.cells import label_key
-from spatialfish.read.cohort_inputs import GEAR
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import listing
 

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from spatialfish.errors import InputError
-from spatialfish.read.stock import AnnualData, Series
+from spatialfish.read.annual.data import AnnualData, Series
 from spatialfish.read.text import first_bytes, read_text
 from spatialfish.results import count, year_spans
 from spatialfish.units import convert, require_unit, words

@@ -2,8 +2,8 @@
 
 from spatialfish.errors import InputError
 from spatialfish.read.table import Source, Table
-from spatialfish.sets.record_options import RecordOptions
-from spatialfish.sets.records import RecordReader, Records
+from spatialfish.sets.records.options import RecordOptions
+from spatialfish.sets.records.reader import RecordReader, Records
 from spatialfish.units import unit_kind
 
 _MANY_ROWS = 30

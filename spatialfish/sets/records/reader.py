@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError, require_choice, suggest
-from spatialfish.read.cells import label_key, labels
+from spatialfish.read.cells import label_key, label_keys
 from spatialfish.read.dates import read_dates
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import Result, count, listing
-from spatialfish.sets.record_options import RecordOptions
+from spatialfish.sets.records.options import RecordOptions
 from spatialfish.units import convert, fold
 
 _COMMON = {
@@ -30,15 +30,6 @@ class Records(Result):
     """A table under our own column names and units."""
 
     table: pd.DataFrame
-
-
-def label_keys(names: pd.Series) -> pd.Series:
-    """Return labels in the form in which two tables' spellings of them compare equal.
-
-    >>> label_keys(pd.Series([72, "072", " 5c"])).tolist()
-    ['72', '72', '5c']
-    """
-    return pd.Series(labels(names, label_key), names.index).astype("str")
 
 
 class RecordReader:

@@ -12,9 +12,9 @@ import pandas as pd
 from spatialfish.errors import InputError
 from spatialfish.read.table import Source
 from spatialfish.results import count, listing
-from spatialfish.sets.records import RecordReader
+from spatialfish.sets.records.reader import RecordReader
 from spatialfish.space.bathymetry import read_bathymetry
-from spatialfish.space.strata import Strata
+from spatialfish.space.strata.frame import Strata
 from spatialfish.units import convert
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def read_strata(
     path = outline if source is None else source
     if isinstance(path, str | Path) and (outline or _holds_polygons(Path(path))):
         from spatialfish.read.shapes import read_shapes
-        from spatialfish.space.strata_shapes import mapped_strata
+        from spatialfish.space.strata.shapes import mapped_strata
 
         regions = read_shapes(path, features)
         names = _polygon_names(regions) if outline is None else "" if by_depth else "all"

@@ -6,9 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from spatialfish.errors import InputError
+from spatialfish.read.cells import label_keys
 from spatialfish.read.table import Source, Table, read_table
-from spatialfish.sets.record_options import RecordOptions
-from spatialfish.sets.records import RecordReader, Records, label_keys
+from spatialfish.sets.records.options import RecordOptions
+from spatialfish.sets.records.reader import RecordReader, Records
 from spatialfish.units import unit_kind
 
 UNKNOWN_AREA = "unknown"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
-from spatialfish.read.at_age import AtAge
+from spatialfish.read.at_age.tables import AtAge
 from spatialfish.read.text import read_text
 from spatialfish.results import count, listing
 

@@ -9,7 +9,7 @@ from spatialfish.assessment.production.inputs import prepare
 from spatialfish.assessment.production.rules import over_file
 from spatialfish.assessment.production.tables import estimate_table
 from spatialfish.errors import InputError
-from spatialfish.read.annual import read_annual
+from spatialfish.read.annual.table import read_annual
 from spatialfish.simulate.stock import simulate_stock
 
 STOCK = simulate_stock(years=14)

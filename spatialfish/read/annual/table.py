@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
-from spatialfish.read.aspic import is_aspic, read_aspic
-from spatialfish.read.stock import AnnualData, Series
+from spatialfish.read.annual.aspic import is_aspic, read_aspic
+from spatialfish.read.annual.data import AnnualData, Series
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import listing, year_spans
 from spatialfish.units import convert, fold, require_unit, split_unit, unit_kind, words

@@ -19,7 +19,7 @@ from spatialfish.results import listing, number, percent
 from spatialfish.space.bathymetry import Bathymetry
 from spatialfish.space.coast import land as world_land
 from spatialfish.space.projection import local_equal_area, near_longitude, project, unproject
-from spatialfish.space.strata import Strata
+from spatialfish.space.strata.frame import Strata
 
 _EDGE_DEG = 0.01  # a straight edge bends when projected, so it is cut into pieces this long
 _SLIVER = 0.001  # a share of area that rounded coordinates can explain

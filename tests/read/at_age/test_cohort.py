@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from spatialfish.errors import InputError
-from spatialfish.read.cohort_inputs import read_age_indices, read_catch_at_age
-from spatialfish.read.lowestoft import lowestoft_kind
+from spatialfish.read.at_age.cohort import read_age_indices, read_catch_at_age
+from spatialfish.read.at_age.lowestoft import lowestoft_kind
 
 CELLS = [[2020, 1, 5], [2020, 2, 6], [2021, 1, 7], [2021, 2, 8]]
 FILES = {

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from spatialfish.errors import InputError
-from spatialfish.read.annual import read_annual
+from spatialfish.read.annual.table import read_annual
 
 
 def table(**columns):

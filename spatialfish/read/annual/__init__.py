@@ -1,0 +1,1 @@
+"""A stock's catches and indices by year, from a table or an ASPIC file."""
