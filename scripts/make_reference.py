@@ -8,8 +8,9 @@ import typer
 
 import spatialfish
 from spatialfish.cli.app import build_app
-from spatialfish.cli.options import Cells, Output
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.cells import Cells
+from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.sets import Sets
 
 DOCS = Path(__file__).parents[1] / "docs"
 MADE = "<!-- scripts/make_reference.py writes this page. -->"

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     ValidationError,
     ValidationInfo,
@@ -19,6 +20,25 @@ from spatialfish.errors import InputError, suggest
 def _beside_project(path: Path, info: ValidationInfo) -> Path:
     return (info.context or {}).get("folder", Path()) / path.expanduser()
 
+
+def several(given: Any) -> tuple[Any, ...]:
+    """Take one value for a list of one.
+
+    >>> several("cod"), several([1, 2])
+    (('cod',), (1, 2))
+    """
+    return tuple(given) if isinstance(given, list | tuple | set | range) else (given,)
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) else value
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+"""A name or a code, which a project file may write as a number."""
+
+Texts = Annotated[tuple[Text, ...], BeforeValidator(several)]
+"""One name or several."""
 
 InputFile = Annotated[Path, AfterValidator(_beside_project)]
 """A file to read. In a project file it is relative to that file."""

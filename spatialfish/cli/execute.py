@@ -5,12 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from spatialfish.cli.options import Output
+from spatialfish.cli.options.common import Output
 from spatialfish.cli.terminal import print_table, say, say_result
 from spatialfish.errors import InputError, require_choice
 
 if TYPE_CHECKING:
+    from spatialfish.project.results_folder import Run
     from spatialfish.project.study import Study
+    from spatialfish.project.synopsis import Synopsis
     from spatialfish.results import Result
 
 
@@ -53,29 +55,30 @@ def execute(step: str, study: Study, output: Output) -> None:
     say_result(result, but=_account(study))
     if output.out:
         say(f"The results are in {output.out}.")
-    say_account(study)
+    _say_account(_account(study))
 
 
-def say_run(run: Result, page: Path, study: Study | None = None) -> None:
+def say_run(run: Run | Synopsis, out: Path, study: Study | None = None) -> None:
     """Print what a run did, and the page to open."""
-    print_table(
-        next(iter(run.tables.values())).drop(columns=["reason", "finding"], errors="ignore")
-    )
+    from spatialfish.project.results_folder import Run
+
     account = _account(study) if study else None
-    if results := getattr(run, "results", None):
-        for text in run.notes:
-            say(text, "note")
-        _say_steps(results, set(account.warnings if account else ()))
+    if isinstance(run, Run):
+        print_table(run.steps.drop(columns="reason"))
+        _say_steps(run, said=set(account.warnings if account else ()))
+        say(f"\nOpen {out / 'report.html'}\n")
     else:
+        print_table(run.species.drop(columns=["reason", "finding"]))
         say_result(run, but=account)
-    say(f"\nOpen {page}\n")
-    if study:
-        say_account(study)
+        say(f"\nOpen {out / 'overview.html'}\n")
+    _say_account(account)
 
 
-def _say_steps(results: dict[str, Result], said: set[str]) -> None:
-    """Print each step's first finding, with its own warnings below it."""
-    for step, result in results.items():
+def _say_steps(run: Run, said: set[str]) -> None:
+    """Print each step's first finding, with those of its warnings that are not ``said``."""
+    for text in run.notes:
+        say(text, "note")
+    for step, result in run.results.items():
         warnings = [text for text in result.warnings if text not in said]
         said.update(warnings)
         if result.findings or warnings:
@@ -84,9 +87,9 @@ def _say_steps(results: dict[str, Result], said: set[str]) -> None:
             say(text, "warning")
 
 
-def say_account(study: Study) -> None:
+def _say_account(account: Result | None) -> None:
     """End with the account of the rows, if any sets were read."""
-    if account := _account(study):
+    if account:
         for text in account.warnings:
             say(text, "warning")
         for text in account.notes:

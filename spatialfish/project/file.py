@@ -81,6 +81,10 @@ class Project(Settings):
             )
         return version
 
+    def of_species(self, name: str) -> "Project":
+        """Return the project for one species, in place of any that it names or lists."""
+        return self.override(sets={"species": name}, synopsis=SynopsisOptions())
+
 
 def is_project_file(path: Path) -> bool:
     """Tell a project file from a table, by its name."""

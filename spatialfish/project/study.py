@@ -45,6 +45,10 @@ class Study:
         self._kept: dict[Hashable, Any] = dict(known or {})
         self._failed: dict[Hashable, SpatialfishError] = {}
 
+    def override(self, **given: Any) -> Study:
+        """Return a fresh study with the given settings in place, as `Settings.override` does."""
+        return Study(self.project.override(**given), self.source)
+
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Return what ``compute`` gives, calling it only the first time that ``key`` is seen."""
         if key in self._failed:

@@ -2,20 +2,18 @@
 
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.one_grid import OneGrid
-from spatialfish.cli.options import Depths, KeepUnfinishedYear, Output, grouped, numbers
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.cells import OneGrid
+from spatialfish.cli.options.common import Depths, KeepUnfinishedYear, Output
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.parse import numbers
+from spatialfish.cli.options.sets import Sets
 
 
 @grouped
 def command(
     *,
-    since: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="The first year under the new rule.")
-    ] = None,
+    since: Annotated[int | None, option("YEAR", "The first year under the new rule.")] = None,
     sets: Sets,
     cells: OneGrid,
     depths: Depths = None,

@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Cells, HoursPerKm2, KeepUnfinishedYear, Output, grouped
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.cells import Cells
+from spatialfish.cli.options.common import HoursPerKm2, KeepUnfinishedYear, Output
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.sets import Sets
 
 
 @grouped
@@ -17,9 +17,10 @@ def command(
     hours_per_km2: HoursPerKm2 = None,
     thin_share: Annotated[
         float | None,
-        typer.Option(
-            help="Leave out a quarter whose area fished is under this share of the median "
-            "quarter's.  [default: 0.25]"
+        option(
+            None,
+            "Leave out a quarter whose area fished is under this share of the median "
+            "quarter's.  [default: 0.25]",
         ),
     ] = None,
     keep_unfinished_year: KeepUnfinishedYear = None,

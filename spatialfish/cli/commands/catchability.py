@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from spatialfish.cli.cohort_options import Cohort
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Output, Seed, grouped
+from spatialfish.cli.options.cohort import Cohort
+from spatialfish.cli.options.common import Output, Seed
+from spatialfish.cli.options.declare import argument, grouped, option, switch
 from spatialfish.errors import require_choice
 
 
@@ -16,56 +15,47 @@ def command(
     *,
     file: Annotated[
         Path,
-        typer.Argument(
-            metavar="FILE",
-            help="A long table (year, age, index, abundance), a project file, or the input of "
+        argument(
+            "FILE",
+            "A long table (year, age, index, abundance), a project file, or the input of "
             "`cohort` or `production`.",
         ),
     ],
     source: Annotated[
         str | None,
-        typer.Option(
-            "--from",
-            metavar="table|cohort|production",
-            help="Where the abundance comes from.  [default: cohort with --indices; all that a "
+        option(
+            "table|cohort|production",
+            "Where the abundance comes from.  [default: cohort with --indices; all that a "
             "project has; or else the table]",
+            "--from",
         ),
     ] = None,
     index: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="An index to test. Repeatable.  [default: all]"),
+        list[str] | None, option("NAME", "An index to test. Repeatable.  [default: all]")
     ] = None,
     without_index: Annotated[
-        bool | None,
-        typer.Option("--without-index", help="Test each index against a fit made without it."),
+        bool | None, switch("--without-index", "Test each index against a fit made without it.")
     ] = None,
     abundance_cv: Annotated[
-        float | None,
-        typer.Option(metavar="CV", help="Allow for this independent error in each abundance."),
+        float | None, option("CV", "Allow for this independent error in each abundance.")
     ] = None,
     distribution: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="The annual table of `distribution`, to set q against range and overlap.  "
+        option(
+            "FILE",
+            "The annual table of `distribution`, to set q against range and overlap.  "
             "[default: from a project's sets]",
         ),
     ] = None,
     catch_curve_years: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FIRST-LAST", help="Years of the catch curves.  [default: the last six]"
-        ),
+        str | None, option("FIRST-LAST", "Years of the catch curves.  [default: the last six]")
     ] = None,
     catch_curve_ages: Annotated[
-        str | None,
-        typer.Option(metavar="A-B", help="Their fully recruited ages.  [default: after the peak]"),
+        str | None, option("A-B", "Their fully recruited ages.  [default: after the peak]")
     ] = None,
     trials: Annotated[
         int | None,
-        typer.Option(
-            metavar="N", help="Refits under constant q, which calibrate the tests.  [default: 200]"
-        ),
+        option("N", "Refits under constant q, which calibrate the tests.  [default: 200]"),
     ] = None,
     cohort: Cohort,
     seed: Seed = None,

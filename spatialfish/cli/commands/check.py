@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Output, grouped
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.sets import Sets
 
 
 @grouped
@@ -15,8 +14,7 @@ def command(
     *,
     sets: Sets,
     land: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Polygons of land.  [default: a coarse world coastline]"),
+        Path | None, option("FILE", "Polygons of land.  [default: a coarse world coastline]")
     ] = None,
     output: Output,
 ) -> None:

@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from spatialfish.cli.cohort_options import Cohort
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Output, Seed, grouped
+from spatialfish.cli.options.cohort import Cohort
+from spatialfish.cli.options.common import Output, Seed
+from spatialfish.cli.options.declare import argument, grouped, option
 
 
 @grouped
@@ -15,35 +14,28 @@ def command(
     *,
     file: Annotated[
         Path,
-        typer.Argument(
-            metavar="FILE",
-            help="The catch in numbers (year, age, catch, or a column for each age), a Lowestoft "
+        argument(
+            "FILE",
+            "The catch in numbers (year, age, catch, or a column for each age), a Lowestoft "
             "index file, or a project file.",
         ),
     ],
     cohort: Cohort,
     catch_unit: Annotated[
-        str | None,
-        typer.Option(metavar="fish|thousands|millions", help="The unit of the catch at age."),
+        str | None, option("fish|thousands|millions", "The unit of the catch at age.")
     ] = None,
     spawning_time: Annotated[
         float | None,
-        typer.Option(
-            metavar="SHARE",
-            help="The share of the year gone at spawning.  [default: the file's, or 0]",
-        ),
+        option("SHARE", "The share of the year gone at spawning.  [default: the file's, or 0]"),
     ] = None,
     mean_f_ages: Annotated[
-        str | None,
-        typer.Option(metavar="A-B", help="The ages of the mean F.  [default: --oldest-ages]"),
+        str | None, option("A-B", "The ages of the mean F.  [default: --oldest-ages]")
     ] = None,
     bootstrap: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Bootstrap trials.  [default: none; linearised intervals]"),
+        int | None, option("N", "Bootstrap trials.  [default: none; linearised intervals]")
     ] = None,
     retrospective: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Years to peel off for Mohn's rho.  [default: 5]"),
+        int | None, option("N", "Years to peel off for Mohn's rho.  [default: 5]")
     ] = None,
     seed: Seed = None,
     output: Output,

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from spatialfish.cli.execute import say_run
-from spatialfish.cli.options import ResultFolder, Seed
+from spatialfish.cli.options.common import ResultFolder, Seed
 
 
 def command(out: ResultFolder = Path("demo-results"), seed: Seed = None) -> None:
@@ -14,4 +14,4 @@ def command(out: ResultFolder = Path("demo-results"), seed: Seed = None) -> None
     from spatialfish.project.demo import run_demo
 
     run = run_demo(out) if seed is None else run_demo(out, seed=seed)
-    say_run(run, out / "report.html")
+    say_run(run, out)

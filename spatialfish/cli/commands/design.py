@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute
-from spatialfish.cli.options import Output, Seed, grouped
-from spatialfish.cli.set_options import Sets
-from spatialfish.cli.survey_options import StrataChoice, open_survey
+from spatialfish.cli.options.common import Output, Seed
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.sets import Sets
+from spatialfish.cli.options.survey import StrataChoice, open_survey
 
 
 @grouped
@@ -15,29 +14,22 @@ def command(
     *,
     strata: StrataChoice,
     total_sets: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Sets in the next survey.  [default: as in the last]"),
+        int | None, option("N", "Sets in the next survey.  [default: as in the last]")
     ] = None,
     target_cv: Annotated[
-        float | None,
-        typer.Option(metavar="CV", help="The CV for which to count the sets.  [default: 0.2]"),
+        float | None, option("CV", "The CV for which to count the sets.  [default: 0.2]")
     ] = None,
     for_species: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="A species to design for. Repeat it for several."),
+        list[str] | None, option("NAME", "A species to design for. Repeat it for several.")
     ] = None,
     allocation: Annotated[
-        str | None,
-        typer.Option(
-            metavar="neyman|proportional", help="What the stations follow.  [default: neyman]"
-        ),
+        str | None, option("neyman|proportional", "What the stations follow.  [default: neyman]")
     ] = None,
     min_sets: Annotated[
-        int | None, typer.Option(metavar="N", help="The fewest sets in a stratum.  [default: 2]")
+        int | None, option("N", "The fewest sets in a stratum.  [default: 2]")
     ] = None,
     depth_strata: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Depth strata to propose.  [default: as now, up to 8]"),
+        int | None, option("N", "Depth strata to propose.  [default: as now, up to 8]")
     ] = None,
     seed: Seed = None,
     sets: Sets,

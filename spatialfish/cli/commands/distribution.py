@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.one_grid import OneGrid
-from spatialfish.cli.options import KeepUnfinishedYear, Output, grouped
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.cells import OneGrid
+from spatialfish.cli.options.common import KeepUnfinishedYear, Output
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.sets import Sets
 
 
 @grouped
@@ -16,8 +15,7 @@ def command(
     sets: Sets,
     cells: OneGrid,
     min_vessels: Annotated[
-        int | None,
-        typer.Option(help="Withhold the centres of a year with fewer vessels.  [default: 3]"),
+        int | None, option(None, "Withhold the centres of a year with fewer vessels.  [default: 3]")
     ] = None,
     keep_unfinished_year: KeepUnfinishedYear = None,
     output: Output,

@@ -3,46 +3,37 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from spatialfish.cli.annual_options import CatchUnit, catch_unit
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Output, grouped, pairs
+from spatialfish.cli.options.annual import CatchUnit, catch_unit
+from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.declare import argument, grouped, option
+from spatialfish.cli.options.parse import pairs
 
 
 @grouped
 def command(
     *,
     file: Annotated[
-        Path,
-        typer.Argument(
-            metavar="FILE", help="A table of year, catch_t, and effort or CPUE; or a project file."
-        ),
+        Path, argument("FILE", "A table of year, catch_t, and effort or CPUE; or a project file.")
     ],
-    model: Annotated[
-        str | None, typer.Option(metavar="schaefer|fox", help="[default: schaefer]")
-    ] = None,
+    model: Annotated[str | None, option("schaefer|fox", "[default: schaefer]")] = None,
     window: Annotated[
         int | None,
-        typer.Option(
-            metavar="YEARS",
-            help="Years of effort to average.  [default: a column year_classes for schaefer; "
+        option(
+            "YEARS",
+            "Years of effort to average.  [default: a column year_classes for schaefer; "
             "else the window that correlates best]",
         ),
     ] = None,
     min_points: Annotated[
-        int | None, typer.Option(metavar="N", help="Points that a window must leave.  [default: 6]")
+        int | None, option("N", "Points that a window must leave.  [default: 6]")
     ] = None,
     current_cpue: Annotated[
-        float | None,
-        typer.Option(metavar="CPUE", help="Give the catch of ⅔ of the effort at MSY at this CPUE."),
+        float | None, option("CPUE", "Give the catch of ⅔ of the effort at MSY at this CPUE.")
     ] = None,
     col: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="ROLE=NAME",
-            help="The column of catch, effort or cpue. cpue=none uses catch / effort.",
-        ),
+        option("ROLE=NAME", "The column of catch, effort or cpue. cpue=none uses catch / effort."),
     ] = None,
     unit: CatchUnit = None,
     output: Output,

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import KeepUnfinishedYear, Output, grouped, pairs
+from spatialfish.cli.options.common import KeepUnfinishedYear, Output
+from spatialfish.cli.options.declare import argument, grouped, option
+from spatialfish.cli.options.parse import pairs
 
 
 @grouped
@@ -14,47 +14,38 @@ def command(
     *,
     file: Annotated[
         Path,
-        typer.Argument(
-            metavar="FILE",
-            help="A table of year, catch_t and any indices; an ASPIC file; or a project file.",
+        argument(
+            "FILE", "A table of year, catch_t and any indices; an ASPIC file; or a project file."
         ),
     ],
     index_file: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE", help="An annual table from survey, index or biomass."),
+        list[Path] | None, option("FILE", "An annual table from survey, index or biomass.")
     ] = None,
     index: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME", help="An index to export: a column, or one of a project's methods."
-        ),
+        option("NAME", "An index to export: a column, or one of a project's methods."),
     ] = None,
     where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN=VALUE", help="Rows of --index-file, as in size=20km."),
+        list[str] | None, option("COLUMN=VALUE", "Rows of --index-file, as in size=20km.")
     ] = None,
     time: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME=SHARE",
-            help="The share of the year gone when an index is taken.  "
-            "[default: a survey's own, or 0.5]",
+        option(
+            "NAME=SHARE",
+            "The share of the year gone when an index is taken.  [default: a survey's own, or 0.5]",
         ),
     ] = None,
     in_numbers: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="An index that counts fish rather than weighs them."),
+        list[str] | None, option("NAME", "An index that counts fish rather than weighs them.")
     ] = None,
     catch_unit: Annotated[
-        str | None, typer.Option(metavar="UNIT", help="The catch's unit, if FILE does not say.")
+        str | None, option("UNIT", "The catch's unit, if FILE does not say.")
     ] = None,
     assumed_se_log: Annotated[
-        float | None,
-        typer.Option(metavar="SE", help="For an index with no errors.  [default: 0.2]"),
+        float | None, option("SE", "For an index with no errors.  [default: 0.2]")
     ] = None,
     catch_se_log: Annotated[
-        float | None,
-        typer.Option(metavar="SE", help="For Stock Synthesis's catches.  [default: 0.01]"),
+        float | None, option("SE", "For Stock Synthesis's catches.  [default: 0.01]")
     ] = None,
     keep_unfinished_year: KeepUnfinishedYear = None,
     output: Output,

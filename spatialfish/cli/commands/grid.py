@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Cells, Output, Period, grouped
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.cells import Cells, Period
+from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.sets import Sets
 
 
 @grouped
@@ -16,8 +16,7 @@ def command(
     cells: Cells,
     period: Period = None,
     min_vessels: Annotated[
-        int | None,
-        typer.Option(help="Withhold cells with fewer vessels.  [default: withhold none]"),
+        int | None, option(None, "Withhold cells with fewer vessels.  [default: withhold none]")
     ] = None,
     output: Output,
 ) -> None:

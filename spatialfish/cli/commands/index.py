@@ -1,88 +1,14 @@
 """``spatialfish index``."""
 
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Cells, HoursPerKm2, KeepUnfinishedYear, Output, Seed, grouped
-from spatialfish.cli.set_options import Sets
-from spatialfish.cli.spatiotemporal_options import Spatiotemporal
+from spatialfish.cli.options.cells import Cells
+from spatialfish.cli.options.common import HoursPerKm2, KeepUnfinishedYear, Output, Seed
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.index import Methods, Spatiotemporal
+from spatialfish.cli.options.sets import Sets
 from spatialfish.errors import InputError
-
-
-@dataclass(frozen=True)
-class Methods:
-    """Which indices to make, and how."""
-
-    method: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="swept-area, cpue, qualified, glm, imputed, spatiotemporal or survey. Repeat it "
-            "to compare several.  [default: all that the columns allow, but for spatiotemporal]",
-        ),
-    ] = None
-    domain: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="The ground that glm, imputed and spatiotemporal stand for: polygons, or a table "
-            "of lon, lat, area_km2 and perhaps depth_m.  [default: the ground ever fished]",
-        ),
-    ] = None
-    domain_crs: Annotated[
-        str | None, typer.Option(metavar="CRS", help="CRS of a domain given as a table of X, Y.")
-    ] = None
-    family: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="For glm: tweedie, delta-lognormal or delta-gamma.  [default: tweedie]",
-        ),
-    ] = None
-    power: Annotated[
-        float | None,
-        typer.Option(help="For glm: fix the Tweedie power, between 1 and 2.  [default: estimated]"),
-    ] = None
-    cluster: Annotated[
-        str | None,
-        typer.Option(
-            metavar="vessel|trip|set",
-            help="For glm and imputed: the sets that the intervals allow to be alike.  "
-            "[default: vessel, or trip where vessels are few]",
-        ),
-    ] = None
-    qualifying_share: Annotated[
-        float | None,
-        typer.Option(
-            metavar="SHARE",
-            help="For qualified: the species' least share of a set's total catch.  [default: 0.1]",
-        ),
-    ] = None
-
-    def settings(self) -> dict[str, Any]:
-        """Return these options as keys of ``[index]``."""
-        given = dict(vars(self))
-        methods = [name.strip() for text in given.pop("method") or [] for name in text.split(",")]
-        return given | {"methods": methods}
-
-
-@dataclass(frozen=True)
-class Models(Spatiotemporal):
-    """The spatiotemporal model's options, of which ``--terms`` serves the GLM too."""
-
-    terms: Annotated[
-        str | None,
-        typer.Option(
-            metavar="TERM,TERM",
-            help="Terms beside the year, or none. For glm: quarter, area, depth, gear, vessel; by "
-            "default all that the sets give. For spatiotemporal: quarter, depth, vessel; by "
-            "default quarter and vessel.",
-        ),
-    ] = None
 
 
 @grouped
@@ -90,14 +16,14 @@ def command(
     *,
     sets: Sets,
     methods: Methods,
-    models: Models,
+    models: Spatiotemporal,
     cells: Cells,
     hours_per_km2: HoursPerKm2 = None,
     min_vessels: Annotated[
         int | None,
-        typer.Option(
-            metavar="N",
-            help="Withhold mapped cells of fewer vessels. Only at 1 does glm name vessels.  "
+        option(
+            "N",
+            "Withhold mapped cells of fewer vessels. Only at 1 does glm name vessels.  "
             "[default: 3]",
         ),
     ] = None,
@@ -111,8 +37,6 @@ def command(
     terms, steps, influence, effects, vessels, residuals, residual_quantiles. For several methods
     also comparison, skipped, and each method's own as METHOD_TABLE.
     """
-    from spatialfish.project.study import Study
-
     form = models.settings()
     terms = form.pop("terms")
     study = open_study(
@@ -131,7 +55,7 @@ def command(
     _refuse_idle_options(options.chosen, methods.settings() | form | shared | {"size": cells.size})
     tables = {"glm": "index", "spatiotemporal": "spatiotemporal"}
     with_terms = {tables[name]: {"terms": terms} for name in tables if name in options.chosen}
-    study = Study(study.project.override(**with_terms), study.source)
+    study = study.override(**with_terms)
     execute("spatiotemporal" if options.methods == ("spatiotemporal",) else "index", study, output)
 
 

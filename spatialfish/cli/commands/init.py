@@ -3,11 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import open_study
-from spatialfish.cli.options import grouped
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.sets import Sets
 from spatialfish.cli.terminal import print_table, say, say_result
 from spatialfish.errors import InputError
 
@@ -16,9 +14,9 @@ from spatialfish.errors import InputError
 def command(
     *,
     sets: Sets,
-    out: Annotated[
-        Path, typer.Option(metavar="FILE", help="The project file to write, or its folder.")
-    ] = Path("project.toml"),
+    out: Annotated[Path, option("FILE", "The project file to write, or its folder.")] = Path(
+        "project.toml"
+    ),
 ) -> None:
     """Write a project file with what is recognised.
 

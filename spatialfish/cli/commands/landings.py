@@ -3,31 +3,23 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Output, grouped
-from spatialfish.cli.record_options import Reading, Where
+from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.declare import argument, grouped, option
+from spatialfish.cli.options.parse import names
+from spatialfish.cli.options.records import Reading, Where
 
 
 @grouped
 def command(
     *,
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="Landings by date or year, or a project file.")
-    ],
+    file: Annotated[Path, argument("FILE", "Landings by date or year, or a project file.")],
     tac: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="The TAC by year, or by year and area, if FILE lacks it."
-        ),
+        Path | None, option("FILE", "The TAC by year, or by year and area, if FILE lacks it.")
     ] = None,
-    areas: Annotated[
-        str | None, typer.Option(metavar="A,B", help="The areas of the stock.  [default: all]")
-    ] = None,
+    areas: Annotated[str | None, option("A,B", "The areas of the stock.  [default: all]")] = None,
     discard_mortality: Annotated[
-        float | None,
-        typer.Option(metavar="SHARE", help="The share of discards in catch_t.  [default: 0]"),
+        float | None, option("SHARE", "The share of discards in catch_t.  [default: 0]")
     ] = None,
     reading: Reading,
     where: Where = None,
@@ -42,7 +34,7 @@ def command(
     """
     given = reading.settings(where) | {
         "tac": tac,
-        "areas": areas.split(",") if areas else None,
+        "areas": names(areas),
         "discard_mortality": discard_mortality,
     }
     execute("landings", open_study(file, "landings", landings=given), output)

@@ -3,53 +3,38 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Output, grouped, numbers, pairs
-from spatialfish.cli.record_options import Reading, Where
+from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.declare import argument, grouped, option, switch
+from spatialfish.cli.options.parse import numbers, pairs
+from spatialfish.cli.options.records import Reading, Where
 
 
 @grouped
 def command(
     *,
-    file: Annotated[
-        Path,
-        typer.Argument(metavar="FILE", help="Measured fish, a DATRAS file, or a project file."),
-    ],
+    file: Annotated[Path, argument("FILE", "Measured fish, a DATRAS file, or a project file.")],
     sets: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE", help="Every set, sampled or not, to join by set_id."),
+        list[Path] | None, option("FILE", "Every set, sampled or not, to join by set_id.")
     ] = None,
-    strata: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The strata of a survey, as for survey.")
-    ] = None,
+    strata: Annotated[Path | None, option("FILE", "The strata of a survey, as for survey.")] = None,
     period: Annotated[
-        str | None,
-        typer.Option(metavar="quarter|year", help="[default: quarter; for a survey, year]"),
+        str | None, option("quarter|year", "[default: quarter; for a survey, year]")
     ] = None,
     bin_cm: Annotated[
-        float | None,
-        typer.Option("--bin", metavar="CM", help="The width of a class.  [default: from the data]"),
+        float | None, option("CM", "The width of a class.  [default: from the data]", "--bin")
     ] = None,
     length_weight: Annotated[
-        str | None,
-        typer.Option(metavar="A,B", help="Grams = A × cm^B, for samples that were not weighed."),
+        str | None, option("A,B", "Grams = A × cm^B, for samples that were not weighed.")
     ] = None,
     raised: Annotated[
-        bool | None, typer.Option("--raised", help="The counts are those of the whole catch.")
+        bool | None, switch("--raised", "The counts are those of the whole catch.")
     ] = None,
     reading: Reading,
     where: Where = None,
-    sets_col: Annotated[
-        list[str] | None, typer.Option(metavar="ROLE=NAME", help="As --col, for --sets.")
-    ] = None,
-    sets_unit: Annotated[
-        list[str] | None, typer.Option(metavar="ROLE=UNIT", help="As --unit, for --sets.")
-    ] = None,
-    sets_species: Annotated[
-        str | None, typer.Option(metavar="NAME", help="As --species, for --sets.")
-    ] = None,
+    sets_col: Annotated[list[str] | None, option("ROLE=NAME", "As --col, for --sets.")] = None,
+    sets_unit: Annotated[list[str] | None, option("ROLE=UNIT", "As --unit, for --sets.")] = None,
+    sets_species: Annotated[str | None, option("NAME", "As --species, for --sets.")] = None,
     output: Output,
 ) -> None:
     """Length frequencies by quarter or survey year, raised by catch weight and by stratum.

@@ -2,15 +2,13 @@
 
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.map_options import Maps
-from spatialfish.cli.options import Cells, Output, Period, grouped
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.cells import Cells, Period
+from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.maps import Maps
+from spatialfish.cli.options.sets import Sets
 from spatialfish.cli.terminal import say
-
-Title = Annotated[str | None, typer.Option(help="The heading of the page.")]
 
 
 @grouped
@@ -19,7 +17,7 @@ def command(
     sets: Sets,
     cells: Cells,
     period: Period = None,
-    title: Title = None,
+    title: Annotated[str | None, option(None, "The heading of the page.")] = None,
     maps: Maps,
     output: Output,
 ) -> None:

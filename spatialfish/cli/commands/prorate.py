@@ -3,39 +3,33 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Output, grouped, pairs
-from spatialfish.cli.record_options import Reading
+from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.declare import argument, grouped, option
+from spatialfish.cli.options.parse import pairs
+from spatialfish.cli.options.records import Reading
 
 
 @grouped
 def command(
     *,
     file: Annotated[
-        Path,
-        typer.Argument(
-            metavar="OBSERVED",
-            help="The observers' kept catch by trip and area, or a project file.",
-        ),
+        Path, argument("OBSERVED", "The observers' kept catch by trip and area, or a project file.")
     ],
     dockside: Annotated[
-        Path | None, typer.Argument(metavar="DOCKSIDE", help="The landed weight of each trip.")
+        Path | None, argument("DOCKSIDE", "The landed weight of each trip.")
     ] = None,
     area_polygons: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Take areas from the sets' positions.")
+        Path | None, option("FILE", "Take areas from the sets' positions.")
     ] = None,
     reading: Reading,
     dockside_col: Annotated[
-        list[str] | None, typer.Option(metavar="ROLE=NAME", help="As --col, for DOCKSIDE.")
+        list[str] | None, option("ROLE=NAME", "As --col, for DOCKSIDE.")
     ] = None,
     dockside_unit: Annotated[
-        list[str] | None, typer.Option(metavar="ROLE=UNIT", help="As --unit, for DOCKSIDE.")
+        list[str] | None, option("ROLE=UNIT", "As --unit, for DOCKSIDE.")
     ] = None,
-    dockside_sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="As --sheet, for DOCKSIDE.")
-    ] = None,
+    dockside_sheet: Annotated[str | None, option("NAME", "As --sheet, for DOCKSIDE.")] = None,
     output: Output,
 ) -> None:
     """Share dockside trip weights among areas by the observers' estimates.

@@ -4,30 +4,27 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import open_study, say_run
-from spatialfish.cli.options import (
-    Cells,
+from spatialfish.cli.options.cells import Cells
+from spatialfish.cli.options.common import (
     Depths,
     HoursPerKm2,
     KeepUnfinishedYear,
     ResultFolder,
     Scheduler,
     Seed,
-    grouped,
-    numbers,
 )
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.parse import names, numbers
+from spatialfish.cli.options.sets import Sets
 
 
 @dataclass(frozen=True)
 class ManySets(Sets):
     """The sets of a run, which alone among the commands takes several species."""
 
-    species: Annotated[  # type: ignore[assignment]
-        list[str] | None,
-        typer.Option(metavar="NAME", help="The species. Repeat it for several, or say all."),
+    species: Annotated[
+        list[str] | None, option("NAME", "The species. Repeat it for several, or say all.")
     ] = None
 
 
@@ -36,29 +33,23 @@ def command(
     *,
     sets: ManySets,
     out: ResultFolder = Path("results"),
-    title: Annotated[str | None, typer.Option(help="The title of the pages.")] = None,
+    title: Annotated[str | None, option(None, "The title of the pages.")] = None,
     commonest: Annotated[
-        int | None, typer.Option(metavar="N", help="Run the N species that most sets caught.")
+        int | None, option("N", "Run the N species that most sets caught.")
     ] = None,
     cells: Cells,
     min_vessels: Annotated[
         int | None,
-        typer.Option(help="Withhold cells with fewer vessels; 1 withholds none.  [default: 3]"),
+        option(None, "Withhold cells with fewer vessels; 1 withholds none.  [default: 3]"),
     ] = None,
     hours_per_km2: HoursPerKm2 = None,
     depths: Depths = None,
-    since: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="Test for avoidance from this year on.")
-    ] = None,
+    since: Annotated[int | None, option("YEAR", "Test for avoidance from this year on.")] = None,
     method: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="An index to make.  [default: all but spatiotemporal]"),
+        list[str] | None, option("NAME", "An index to make.  [default: all but spatiotemporal]")
     ] = None,
     landings: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Yearly catch_t, and any indices, for the production model."
-        ),
+        Path | None, option("FILE", "Yearly catch_t, and any indices, for the production model.")
     ] = None,
     keep_unfinished_year: KeepUnfinishedYear = None,
     seed: Seed = None,
@@ -69,7 +60,6 @@ def command(
     Does everything that the inputs allow. A project file can say much more than these options.
     """
     from spatialfish.project.cluster import on_cluster
-    from spatialfish.project.options.synopsis import SynopsisOptions
     from spatialfish.project.run import run_study
 
     species = sets.species or []
@@ -79,18 +69,18 @@ def command(
         title=title,
         seed=seed,
         keep_unfinished_year=keep_unfinished_year,
-        sets=sets.settings() | {"species": None if many or not species else species[0]},
+        sets=sets.settings() | {"species": None},
         synopsis={"species": species if many else None, "commonest": commonest},
         grid=cells.settings(),
         map={"min_vessels": min_vessels},
         biomass={"hours_per_km2": hours_per_km2},
         zones={"depths_m": numbers("--depths", depths)},
         avoidance={"since": since},
-        index={"methods": method},
+        index={"methods": names(*method or [])},
         production={"file": landings},
     )
     if species and not many:  # one species overrides a project file's list
-        study.project = study.project.model_copy(update={"synopsis": SynopsisOptions()})
+        study.project = study.project.of_species(species[0])
     with on_cluster(scheduler):
         run = run_study(study, out)
-    say_run(run, out / ("overview.html" if study.project.synopsis.wanted else "report.html"), study)
+    say_run(run, out, study)

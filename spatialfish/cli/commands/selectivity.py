@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from spatialfish.cli.cohort_options import Cohort
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Output, grouped, pairs
+from spatialfish.cli.options.cohort import Cohort
+from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.declare import argument, grouped, option
+from spatialfish.cli.options.parse import pairs
 
 
 @grouped
@@ -15,51 +15,44 @@ def command(
     *,
     file: Annotated[
         Path,
-        typer.Argument(
-            metavar="FILE",
-            help="The catch in numbers by gear (gear, year, age, catch); selection that is only "
+        argument(
+            "FILE",
+            "The catch in numbers by gear (gear, year, age, catch); selection that is only "
             "to be combined (gear, age, selection); or a project file.",
         ),
     ],
     f: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="F by year and age.  [default: from a cohort analysis of the catch]",
-        ),
+        option("FILE", "F by year and age.  [default: from a cohort analysis of the catch]"),
     ] = None,
     f_where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN=VALUE", help="Pick one analysis from a table of several."),
+        list[str] | None, option("COLUMN=VALUE", "Pick one analysis from a table of several.")
     ] = None,
     full_ages: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="GEAR=A-B",
-            help="A gear's fully recruited ages. Repeatable.  [default: its highest partial F]",
+        option(
+            "GEAR=A-B",
+            "A gear's fully recruited ages. Repeatable.  [default: its highest partial F]",
         ),
     ] = None,
     years: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="[GEAR=]YEARS",
-            help="The years to average, such as 1977-1980,1982, for all gears or for one. "
+        option(
+            "[GEAR=]YEARS",
+            "The years to average, such as 1977-1980,1982, for all gears or for one. "
             "Repeatable.  [default: all but the last two]",
         ),
     ] = None,
     mix: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="GEAR=WEIGHT",
-            help="A gear's weight in the combined pattern. Repeatable.  [default: its share of "
+        option(
+            "GEAR=WEIGHT",
+            "A gear's weight in the combined pattern. Repeatable.  [default: its share of "
             "fully recruited F in the last year]",
         ),
     ] = None,
     scale_age: Annotated[
-        int | None,
-        typer.Option(
-            metavar="AGE", help="Scale the combined pattern to 1 here.  [default: its peak]"
-        ),
+        int | None, option("AGE", "Scale the combined pattern to 1 here.  [default: its peak]")
     ] = None,
     cohort: Cohort,
     output: Output,

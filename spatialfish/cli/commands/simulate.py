@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any
 
-import typer
-
-from spatialfish.cli.options import Output, Seed, grouped, numbers, pairs
+from spatialfish.cli.options.common import Output, Seed
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.parse import numbers, pairs
 from spatialfish.cli.terminal import print_table, say, say_result
 from spatialfish.errors import InputError, require_choice
 
@@ -14,22 +14,20 @@ def command(
     *,
     scenario: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="random, targeting, avoidance, closure, drift, falling-effort, shrinking-range, "
+        option(
+            "NAME",
+            "random, targeting, avoidance, closure, drift, falling-effort, shrinking-range, "
             "weak-vessels-leaving or decline. Repeat it to combine them.",
         ),
     ] = None,
-    years: Annotated[int | None, typer.Option(help="Years of fishing.  [default: 12]")] = None,
-    sets_per_year: Annotated[int | None, typer.Option(help="[default: 1500]")] = None,
-    vessels: Annotated[int | None, typer.Option(help="[default: 40]")] = None,
+    years: Annotated[int | None, option(None, "Years of fishing.  [default: 12]")] = None,
+    sets_per_year: Annotated[int | None, option(None, "[default: 1500]")] = None,
+    vessels: Annotated[int | None, option(None, "[default: 40]")] = None,
     centre: Annotated[
-        str | None,
-        typer.Option(metavar="LON,LAT", help="Middle of the ground.  [default: Hecate Strait]"),
+        str | None, option("LON,LAT", "Middle of the ground.  [default: Hecate Strait]")
     ] = None,
     setting: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE", help="Any other setting, such as attraction=0.25."),
+        list[str] | None, option("NAME=VALUE", "Any other setting, such as attraction=0.25.")
     ] = None,
     seed: Seed = None,
     output: Output,

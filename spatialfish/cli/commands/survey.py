@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from spatialfish.cli.execute import execute
-from spatialfish.cli.options import Output, Seed, grouped
-from spatialfish.cli.set_options import Sets
-from spatialfish.cli.survey_options import StrataChoice, open_survey
+from spatialfish.cli.options.common import Output, Seed
+from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.sets import Sets
+from spatialfish.cli.options.survey import StrataChoice, open_survey
 
 
 @grouped
@@ -15,21 +14,20 @@ def command(
     *,
     strata: StrataChoice,
     bootstrap: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Trials; 0 for intervals from the CV.  [default: 1000]"),
+        int | None, option("N", "Trials; 0 for intervals from the CV.  [default: 1000]")
     ] = None,
     resampling: Annotated[
         str | None,
-        typer.Option(
-            metavar="rescaling|plain",
-            help="The bootstrap. The plain one gives too little variance.  [default: rescaling]",
+        option(
+            "rescaling|plain",
+            "The bootstrap. The plain one gives too little variance.  [default: rescaling]",
         ),
     ] = None,
     unsampled: Annotated[
         str | None,
-        typer.Option(
-            metavar="fill|blank",
-            help="Fill in a stratum that a year missed, or leave that year blank.  [default: fill]",
+        option(
+            "fill|blank",
+            "Fill in a stratum that a year missed, or leave that year blank.  [default: fill]",
         ),
     ] = None,
     seed: Seed = None,

@@ -1,8 +1,10 @@
 """``spatialfish zones``."""
 
 from spatialfish.cli.execute import execute, open_study
-from spatialfish.cli.options import Depths, Output, grouped, numbers
-from spatialfish.cli.set_options import Sets
+from spatialfish.cli.options.common import Depths, Output
+from spatialfish.cli.options.declare import grouped
+from spatialfish.cli.options.parse import numbers
+from spatialfish.cli.options.sets import Sets
 
 
 @grouped

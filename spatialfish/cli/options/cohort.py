@@ -5,9 +5,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from spatialfish.cli.options import numbers, option
+from spatialfish.cli.options.declare import option, switch
+from spatialfish.cli.options.parse import numbers
 from spatialfish.errors import InputError
 
 
@@ -36,7 +35,10 @@ class Cohort:
     ] = None
     plus_group: Annotated[
         bool | None,
-        typer.Option(help="The oldest age holds all older fish.  [default: if written as in 10+]"),
+        switch(
+            "--plus-group/--no-plus-group",
+            "The oldest age holds all older fish.  [default: if written as in 10+]",
+        ),
     ] = None
     terminal_f: Annotated[
         float | None, option("F", "Set the last year's F at --oldest-ages, and tune to nothing.")
@@ -69,7 +71,7 @@ class Cohort:
         option("R", "F in the plus group over F at the oldest true age.  [default: 1]"),
     ] = None
     pope: Annotated[
-        bool | None, typer.Option("--pope", help="Use Pope's approximation to the catch equation.")
+        bool | None, switch("--pope", "Use Pope's approximation to the catch equation.")
     ] = None
     estimate_ages: Annotated[
         str | None,

@@ -2,18 +2,14 @@
 
 from typing import Annotated
 
-import typer
-
-from spatialfish.cli.options import pairs
+from spatialfish.cli.options.declare import option
+from spatialfish.cli.options.parse import pairs
 from spatialfish.errors import require_choice
 
 CatchUnit = Annotated[
-    list[str] | None,
-    typer.Option(metavar="catch=UNIT", help="The unit of the catches, if the file gives none."),
+    list[str] | None, option("catch=UNIT", "The unit of the catches, if the file gives none.")
 ]
-Years = Annotated[
-    str | None, typer.Option(metavar="FIRST-LAST", help="Use only these years, such as 1960-1991.")
-]
+Years = Annotated[str | None, option("FIRST-LAST", "Use only these years, such as 1960-1991.")]
 
 
 def catch_unit(given: list[str] | None) -> str | None:

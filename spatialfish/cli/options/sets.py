@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from spatialfish.cli.options import numbers, option, pairs
+from spatialfish.cli.options.declare import argument, option, switch
+from spatialfish.cli.options.parse import numbers, pairs
 from spatialfish.errors import InputError
 
 
@@ -24,9 +23,9 @@ class Sets:
 
     files: Annotated[
         list[Path],
-        typer.Argument(
-            metavar="SETS...",
-            help="Tables of sets, a table of sets and one of their catches, or a project file.",
+        argument(
+            "SETS...",
+            "Tables of sets, a table of sets and one of their catches, or a project file.",
         ),
     ]
     col: Annotated[
@@ -45,9 +44,7 @@ class Sets:
     ] = None
     species: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME", help="The species: its name or code, or its column.", callback=_only_one
-        ),
+        option("NAME", "The species: its name or code, or its column.", callback=_only_one),
     ] = None
     blank_catch: Annotated[str | None, option("zero|unknown", "What a blank catch means.")] = None
     years: Annotated[str | None, option("FIRST-LAST", "Keep these years.")] = None
@@ -63,7 +60,7 @@ class Sets:
         list[str] | None, option("YEARQn", "Leave out a quarter, such as 1996Q1.")
     ] = None
     drop_duplicates: Annotated[
-        bool | None, typer.Option("--drop-duplicates", help="Leave out rows that repeat another.")
+        bool | None, switch("--drop-duplicates", "Leave out rows that repeat another.")
     ] = None
     grid: Annotated[
         str | None, option("NAME", "A study area: its outline, CRS, sizes, zones and year.")
@@ -95,7 +92,7 @@ class Sets:
         str | None, option("CRS", "The CRS of the file's positions.  [default: WGS 84]")
     ] = None
     negative_depths: Annotated[
-        bool | None, typer.Option("--negative-depths", help="Depths are written below zero.")
+        bool | None, switch("--negative-depths", "Depths are written below zero.")
     ] = None
     missing_codes: Annotated[
         str | None,
@@ -109,7 +106,7 @@ class Sets:
         str | None, option("up|down", "Which way its values grow.  [default: detected]")
     ] = None
     fill_depths: Annotated[
-        bool | None, typer.Option("--fill-depths", help="Fill missing depths from --bathymetry.")
+        bool | None, switch("--fill-depths", "Fill missing depths from --bathymetry.")
     ] = None
 
     def settings(self) -> dict[str, Any]:

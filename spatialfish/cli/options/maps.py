@@ -4,7 +4,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from spatialfish.cli.options import numbers, option
+from spatialfish.cli.options.declare import option
+from spatialfish.cli.options.parse import numbers
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,7 @@ class Maps:
     closures: Annotated[Path | None, option("FILE", "Closed areas to outline.")] = None
     land: Annotated[Path | None, option("FILE", "Land to draw in place of the built-in.")] = None
     contours: Annotated[
-        str | None,
-        option("M,M", "Depths to trace from --bathymetry.  [default: 100,200,500,1000]"),
+        str | None, option("M,M", "Depths to trace from --bathymetry.  [default: 100,200,500,1000]")
     ] = None
     tiles: Annotated[
         str | None,
