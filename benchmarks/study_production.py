@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from spatialfish.assessment.production import diagnostics, least_squares, state_space
+from spatialfish.assessment.production import least_squares, methods, state_space
 from spatialfish.assessment.production.inputs import prepare
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.assessment.production.tables import estimate_table
@@ -34,9 +34,7 @@ def trial(history: str, process_sd: float, model: str, seed: int) -> np.ndarray:
         seed=seed,
     )
     try:
-        found = diagnostics.search(
-            prepare(read_annual(stock.annual), ProductionSettings(model=model))
-        )
+        found = methods.search(prepare(read_annual(stock.annual), ProductionSettings(model=model)))
     except ConvergenceError:
         return np.full((2, len(QUANTITIES)), np.nan)
     rows = estimate_table(found, DRAW[model](found, 300, seed + 1000)).set_index("quantity")

@@ -5,8 +5,8 @@ The simulated fleet fishes with a set effort, so its catch rises and falls with 
 
 import numpy as np
 
-from spatialfish.assessment.production.diagnostics import search
 from spatialfish.assessment.production.inputs import prepare
+from spatialfish.assessment.production.methods import search
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.read.annual.table import read_annual
 from spatialfish.simulate.stock import simulate_stock

@@ -6,7 +6,7 @@ from .assessment.equilibrium import EquilibriumFit as EquilibriumFit
 from .assessment.equilibrium import fit_equilibrium as fit_equilibrium
 from .assessment.export import ModelInputs as ModelInputs
 from .assessment.export import export_indices as export_indices
-from .assessment.production.fit import ProductionFit as ProductionFit
+from .assessment.production.result import ProductionFit as ProductionFit
 from .assessment.production.fit import fit_production as fit_production
 from .assessment.selectivity import Selectivity as Selectivity
 from .assessment.selectivity import combine_selection as combine_selection
@@ -53,13 +53,13 @@ from .project.manifest import read_results as read_results
 from .project.results_folder import Run as Run
 from .project.run import run_project as run_project
 from .project.synopsis import Synopsis as Synopsis
+from .read.annual.data import AnnualData as AnnualData
 from .read.annual.table import read_annual as read_annual
-from .read.at_age.tables import AtAge as AtAge
 from .read.at_age.cohort import read_age_indices as read_age_indices
 from .read.at_age.cohort import read_catch_at_age as read_catch_at_age
+from .read.at_age.tables import AtAge as AtAge
 from .read.domains import read_domain as read_domain
 from .read.shapes import read_shapes as read_shapes
-from .read.annual.data import AnnualData as AnnualData
 from .read.study_areas import read_study_area as read_study_area
 from .report.confidential import ScreenedCells as ScreenedCells
 from .report.confidential import screen_cells as screen_cells
@@ -89,7 +89,7 @@ from .space.cells import grid_sets as grid_sets
 from .space.check import SetCheck as SetCheck
 from .space.check import check_sets as check_sets
 from .space.grid import Grid as Grid
-from .space.strata.frame import Strata as Strata
 from .space.strata.files import read_strata as read_strata
+from .space.strata.frame import Strata as Strata
 
 __version__: str

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from spatialfish.assessment.arrays import Array
 from spatialfish.errors import InputError, require_choice
 from spatialfish.read.annual.table import amounts, by_year, effort_column, read_catch, unitless
 from spatialfish.read.table import Source, Table, read_table
@@ -154,7 +155,7 @@ def fit_equilibrium(
 
 
 def _annual(
-    table: Table, years: np.ndarray, named: dict[str, str], unit: str | None, notes: list[str]
+    table: Table, years: Array, named: dict[str, str], unit: str | None, notes: list[str]
 ) -> tuple[pd.DataFrame, str, bool, float]:
     """Return catch, effort and CPUE by year.
 
@@ -196,7 +197,7 @@ def _require_like(current_cpue: float, seen: pd.Series) -> None:
         )
 
 
-def _positive(values: np.ndarray) -> np.ndarray:
+def _positive(values: Array) -> Array:
     return np.where(values > 0, values, np.nan)
 
 
@@ -208,8 +209,8 @@ def _cpue_column(table: Table, named: str | None) -> str | None:
 
 
 def _stated_cpue(
-    stated: np.ndarray, ratio: np.ndarray, name: str, years: np.ndarray, notes: list[str]
-) -> tuple[np.ndarray, float]:
+    stated: Array, ratio: Array, name: str, years: Array, notes: list[str]
+) -> tuple[Array, float]:
     """Return the table's own CPUE in the units of catch / effort, and the factor that took."""
     both = ~np.isnan(stated * ratio)
     if not both.any():
@@ -229,7 +230,7 @@ def _stated_cpue(
     return stated, factor
 
 
-def _year_classes(table: Table, column: str) -> np.ndarray:
+def _year_classes(table: Table, column: str) -> Array:
     classes = table.numbers(column).to_numpy()
     if (wrong := (classes < 1) | (classes % 1 > 0)).any():
         raise InputError(
@@ -239,7 +240,7 @@ def _year_classes(table: Table, column: str) -> np.ndarray:
     return classes
 
 
-def _running_mean(effort: np.ndarray, windows: np.ndarray, model: str) -> np.ndarray:
+def _running_mean(effort: Array, windows: Array, model: str) -> Array:
     means = np.full(len(effort), np.nan)
     for at, window in enumerate(windows):
         if window <= at + 1:
@@ -275,7 +276,7 @@ def _too_few(points: int, needed: int) -> InputError:
     )
 
 
-def _regress(used: pd.DataFrame, model: str) -> tuple[np.ndarray, np.ndarray, pd.Series]:
+def _regress(used: pd.DataFrame, model: str) -> tuple[Array, Array, pd.Series]:
     """Return a and b, their covariance, and the residuals."""
     effort = used["equilibrium_effort"].to_numpy()
     if not np.ptp(effort) > 1e-9 * effort.max():
@@ -296,13 +297,13 @@ def _regress(used: pd.DataFrame, model: str) -> tuple[np.ndarray, np.ndarray, pd
     return coefficients, variance * inverse @ inverse.T, residuals
 
 
-def _cpue(effort: np.ndarray | pd.Series, coefficients: np.ndarray, model: str) -> np.ndarray:
+def _cpue(effort: Array | pd.Series, coefficients: Array, model: str) -> Array:
     line = coefficients[0] + coefficients[1] * np.asarray(effort)
     return line if model == "schaefer" else np.exp(line)
 
 
 def _estimates(
-    coefficients: np.ndarray, covariance: np.ndarray, model: str, current_cpue: float | None
+    coefficients: Array, covariance: Array, model: str, current_cpue: float | None
 ) -> pd.DataFrame:
     """Return each quantity, with its standard error by the delta method.
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
+from spatialfish.assessment.arrays import Array
 from spatialfish.errors import InputError, require_choice
 from spatialfish.results import Result, count, listing, year_spans
 from spatialfish.units import words
@@ -164,7 +164,7 @@ def _require(table: pd.DataFrame, what: str, value: str) -> None:
         raise InputError(f"{what} has blank or repeated years.", "Give one row for each year.")
 
 
-def _catches(catches: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+def _catches(catches: pd.DataFrame) -> tuple[Array, Array]:
     _require(catches, "The table of catches", "catch_t")
     known = catches[catches["catch_t"] >= 0].astype({"year": int}).sort_values("year")
     if known.empty:

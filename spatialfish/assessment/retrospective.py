@@ -1,14 +1,16 @@
 """Retrospective analysis: refit with the last years peeled off, and measure the revisions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from spatialfish.errors import SpatialfishError
-from spatialfish.results import Result, year_spans
+from spatialfish.results import Result, count, listing, percent, year_spans
 from spatialfish.workers import track
+
+_USUAL_RHO = (-0.15, 0.20)  # for long-lived species, in Hurtado-Ferro and others (2015)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -93,6 +95,39 @@ def retrospective(
         paths=joined[["peel", "last_year", *joined.columns.drop(["peel", "last_year"])]],
         warnings=(lost,) if len(failed) else (),
     )
+
+
+def rho_finding(rho: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
+    """Give Mohn's ρ of the quantities in ``labels``.
+
+    >>> rho = pd.DataFrame({"quantity": ["b", "f"], "rho": [0.25, -0.001], "peels": 5})
+    >>> print(*rho_finding(rho, {"b": "biomass", "f": "F"}))
+    Mohn's ρ over 5 peels is +0.25 for biomass and +0.00 for F.
+    """
+    if values := _labelled(rho, labels):
+        each = listing(f"{value:+z.2f} for {label}" for label, value in values.items())
+        yield f"Mohn's ρ over {count(rho['peels'].max(), 'peel')} is {each}."
+
+
+def rho_warning(rho: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
+    """Warn of those quantities in ``labels`` whose ρ is beyond what chance would give."""
+    large = [
+        f"{label} too {'high' if value > 0 else 'low'} by {percent(abs(value))}"
+        for label, value in _labelled(rho, labels).items()
+        if not _USUAL_RHO[0] <= value <= _USUAL_RHO[1]
+    ]
+    if large:
+        yield (
+            f"Against the full fit, fits that ended earlier put their last year's {listing(large)} "
+            "on average. If the peels err the same way, suspect the catches, natural mortality or "
+            "a change in catchability, and expect this year's figures to be revised beyond their "
+            "intervals."
+        )
+
+
+def _labelled(rho: pd.DataFrame, labels: Mapping[str, str]) -> dict[str, float]:
+    known = rho.set_index("quantity")["rho"].dropna()
+    return {labels[name]: value for name, value in known.items() if name in labels}
 
 
 def _revision(peeled: pd.Series, full: pd.Series) -> float:

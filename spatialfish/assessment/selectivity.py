@@ -7,8 +7,9 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from spatialfish.assessment.checks import require_table
 from spatialfish.assessment.cohort.fit import CohortFit
-from spatialfish.assessment.cohort.stock import checked_cells, require_table
+from spatialfish.assessment.cohort.stock import checked_cells
 from spatialfish.errors import InputError, suggest
 from spatialfish.read.at_age import AtAge, age_label
 from spatialfish.results import Result, listing, percent, year_spans

@@ -16,7 +16,7 @@ from spatialfish.assessment.catchability.pairs import Evidence, Pair
 from spatialfish.assessment.catchability.sources import from_cohort, from_table
 from spatialfish.assessment.catchability.trends import trend_table
 from spatialfish.assessment.cohort.fit import CohortFit
-from spatialfish.assessment.production.fit import ProductionFit
+from spatialfish.assessment.production.result import ProductionFit
 from spatialfish.errors import InputError, require_choice
 from spatialfish.read.at_age import AtAge
 from spatialfish.resampling import DEFAULT_SEED

@@ -13,7 +13,7 @@ from spatialfish.assessment.catchability.regression import (
     adjusted_p,
     regress,
 )
-from spatialfish.assessment.cohort.stock import require_table
+from spatialfish.assessment.checks import require_table
 from spatialfish.errors import InputError
 from spatialfish.results import listing
 

@@ -6,16 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from spatialfish.assessment.arrays import Array
 from spatialfish.assessment.catchability.pairs import Evidence, Pair
 from spatialfish.assessment.catchability.regression import FEWEST_YEARS, Line
 from spatialfish.assessment.catchability.sources import too_few_trials
-from spatialfish.assessment.cohort.equations import Floats
-from spatialfish.assessment.cohort.stock import require_table
-from spatialfish.assessment.production import least_squares, state_space
-from spatialfish.assessment.production.diagnostics import compared_biomass, search
+from spatialfish.assessment.checks import require_table
+from spatialfish.assessment.production.estimate import Estimate
 from spatialfish.assessment.production.inputs import leaving_out
-from spatialfish.assessment.production.model import Draws, Estimate, Model
-from spatialfish.errors import InputError
+from spatialfish.assessment.production.methods import draw, search
+from spatialfish.assessment.production.model import Model
+from spatialfish.assessment.production.residuals import compared_biomass
+from spatialfish.assessment.production.stocks import Draws
+from spatialfish.errors import ConvergenceError, InputError
 
 
 def from_production(
@@ -39,7 +41,7 @@ def from_production(
         tested = []
     if not (tested or outside):
         return
-    draws = _draws(estimate, evidence, trials, seed) if outside or not model.errors else None
+    draws = _draws(estimate, evidence, trials, seed) if outside or not model.state_space else None
     for name in outside:
         evidence.pairs.append(_outside(estimate, draws, name, further[name], seed))
     if tested:
@@ -56,7 +58,7 @@ def _fitted(estimate: Estimate, draws: Draws | None, evidence: Evidence) -> Pair
             "follow it. Finding no change in its catchability is no sign that there is none: that "
             "takes a second index, such as a survey."
         )
-    if model.errors:
+    if model.state_space:
         evidence.warnings.append(
             "A state-space biomass follows its indices from year to year, so tests of those "
             "indices against it can find little, and are not calibrated."
@@ -102,7 +104,7 @@ def _outside(
     return _with_trials(pair, draws.stocks.mean_biomass[:, seen], seed) if draws else pair
 
 
-def _with_trials(pair: Pair, biomass: Floats, seed: int) -> Pair:
+def _with_trials(pair: Pair, biomass: Array, seed: int) -> Pair:
     """Set an index with constant q and errors of its own beside each trial's biomass."""
     if len(pair.years) < FEWEST_YEARS:
         return pair
@@ -130,12 +132,12 @@ def _one_index(model: Model, whole: Pair, name: str) -> Pair:
 def _draws(estimate: Estimate, evidence: Evidence, trials: int, seed: int) -> Draws | None:
     if not trials:
         return None
-    method = state_space.draw if estimate.model.errors else least_squares.bootstrap
-    draws = method(estimate, trials, seed)
-    if len(draws.stocks.f) < trials / 2:
+    try:
+        draws = draw(estimate, trials, seed)
+    except ConvergenceError:
         evidence.warnings.append(too_few_trials("production model"))
         return None
-    if estimate.model.errors:
+    if estimate.model.state_space:
         evidence.warnings.append(
             "Against a state-space biomass the tests reject somewhat too often, so treat a "
             "p_adjusted just under 0.05 as no more than a hint."

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from spatialfish.assessment.arrays import Array
 from spatialfish.assessment.catchability.regression import Line
-from spatialfish.assessment.cohort.equations import Floats
 from spatialfish.assessment.cohort.reconstruction import CONVERGED_F
 
 
@@ -31,17 +31,17 @@ class Pair:
     survey: str
     age: str
     source: str
-    years: np.ndarray
-    index: Floats
-    abundance: Floats
-    cumulative_f: Floats
-    error_variance: Floats
+    years: Array
+    index: Array
+    abundance: Array
+    cumulative_f: Array
+    error_variance: Array
     fitted: bool = False
-    null_q: Floats | None = None
-    null_abundance: Floats | None = None
+    null_q: Array | None = None
+    null_abundance: Array | None = None
 
     @classmethod
-    def unnamed(cls, *, source: str, years: np.ndarray, index: Floats, abundance: Floats) -> "Pair":
+    def unnamed(cls, *, source: str, years: Array, index: Array, abundance: Array) -> "Pair":
         """Return all the observations of a fit as one pair, for `where` to take apart."""
         return cls(
             series="",
@@ -56,7 +56,7 @@ class Pair:
         )
 
     @property
-    def q(self) -> Floats:
+    def q(self) -> Array:
         """The logarithm of catchability."""
         return self.index - self.abundance
 
@@ -65,7 +65,7 @@ class Pair:
         """The columns that name this pair in a table."""
         return {"age": self.age, "series": self.series, "source": self.source}
 
-    def where(self, keep: np.ndarray) -> "Pair":
+    def where(self, keep: Array) -> "Pair":
         """Return some of the years."""
         arrays = {name: v[keep] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
         return replace(self, **arrays)
@@ -74,7 +74,7 @@ class Pair:
         """Return the years in which the abundance hardly depends on the survivors."""
         return self.where(self.cumulative_f >= CONVERGED_F)
 
-    def lines(self, x: Floats | None = None) -> tuple[Line, Line | None]:
+    def lines(self, x: Array | None = None) -> tuple[Line, Line | None]:
         """Return the line of ln q on ``x``, or on log abundance, in the data and in the trials."""
         line = Line(self.abundance if x is None else x, self.q)
         if self.null_q is None or self.null_abundance is None:

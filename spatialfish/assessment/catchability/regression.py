@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtr, stdtrit
 
-from spatialfish.assessment.cohort.equations import Floats
+from spatialfish.assessment.arrays import Array
 
 ALPHA = 0.05
 FEWEST_YEARS = 3
@@ -18,7 +18,7 @@ _CORRELATION_LIMITS = (-0.2, 0.9)
 _ROUNDING = 1e-6  # scatter in logs below this is the arithmetic's, not the data's
 
 
-def two_sided(t: ArrayLike, degrees: ArrayLike) -> Floats:
+def two_sided(t: ArrayLike, degrees: ArrayLike) -> Array:
     """Return the two-sided p-value of Student's t.
 
     >>> two_sided(2.093, 19).round(3).item()
@@ -27,7 +27,7 @@ def two_sided(t: ArrayLike, degrees: ArrayLike) -> Floats:
     return 2 * stdtr(degrees, -np.abs(t))
 
 
-def holm(p_values: ArrayLike) -> Floats:
+def holm(p_values: ArrayLike) -> Array:
     """Return p-values that allow for how many tests were made (Holm 1979). Blanks stay blank.
 
     >>> holm([0.04, np.nan, 0.01, 0.03]).round(2).tolist()
@@ -42,7 +42,7 @@ def holm(p_values: ArrayLike) -> Floats:
 class Line:
     """The least-squares line of ``y`` on ``x``, for each trial."""
 
-    def __init__(self, x: Floats, y: Floats) -> None:
+    def __init__(self, x: Array, y: Array) -> None:
         x, y = np.broadcast_arrays(x.reshape(len(x), -1), y.reshape(len(y), -1))
         self.degrees = len(x) - 2
         self.x, centred = x - x.mean(axis=0), y - y.mean(axis=0)
@@ -53,20 +53,20 @@ class Line:
         self.variance = np.maximum((self.residuals**2).sum(axis=0) / self.degrees, _ROUNDING**2)
         self.se = np.sqrt(self.variance / self.squares)
 
-    def autocorrelation(self, years: np.ndarray) -> Floats:
+    def autocorrelation(self, years: Array) -> Array:
         """Estimate the correlation of errors a year apart, less the bias of short series."""
         follows = np.flatnonzero(np.diff(years) == 1)
         if not follows.size:
             return np.zeros_like(self.slope)
 
-        def lagged(values: Floats) -> Floats:
+        def lagged(values: Array) -> Array:
             products = (values[follows] * values[follows + 1]).mean(axis=0)
             return products / np.maximum((values**2).mean(axis=0), _ROUNDING**2)
 
         seen = lagged(self.residuals)
         return np.clip(seen + (1 + lagged(self.x) + 2 * seen) / len(years), *_CORRELATION_LIMITS)
 
-    def robust_t(self, years: np.ndarray, error_variance: ArrayLike = 0.0) -> tuple[Floats, Floats]:
+    def robust_t(self, years: Array, error_variance: ArrayLike = 0.0) -> tuple[Array, Array]:
         """Return t for a slope of zero, with its degrees of freedom, for errors that run in spells.
 
         ``error_variance`` is that of an error which adds to ``x`` and takes from ``y``, as error
@@ -85,8 +85,8 @@ class Line:
 
 
 def adjusted_p(
-    line: Line, years: np.ndarray, null: Line | None, error_variance: ArrayLike = 0.0
-) -> tuple[Floats, Floats]:
+    line: Line, years: Array, null: Line | None, error_variance: ArrayLike = 0.0
+) -> tuple[Array, Array]:
     """Return the p-value and t of a slope, allowing for autocorrelation, error and the fit.
 
     ``null`` holds the same line in trials where the true slope is zero. Their t has some mean and
@@ -106,13 +106,13 @@ def adjusted_p(
 class Terms:
     """The coefficients of a regression on several terms and an intercept, with their errors."""
 
-    estimate: Floats
-    se: Floats
+    estimate: Array
+    se: Array
     squares: float
     degrees: int
 
 
-def regress(y: Floats, *terms: Floats) -> Terms:
+def regress(y: Array, *terms: Array) -> Terms:
     """Regress on the terms, each about its mean. All is blank if they cannot be told apart.
 
     >>> regress(np.array([1.0, 3, 5, 7]), np.arange(4.0)).estimate.round(6).tolist()

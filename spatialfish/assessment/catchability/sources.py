@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.assessment.catchability.pairs import Evidence, Pair, label
+from spatialfish.assessment.checks import require_table
 from spatialfish.assessment.cohort.reconstruction import cumulative_f
-from spatialfish.assessment.cohort.stock import require_table
 from spatialfish.assessment.cohort.tuning import Model, Solution
 from spatialfish.errors import InputError, SpatialfishError
 from spatialfish.results import count, listing

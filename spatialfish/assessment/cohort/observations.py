@@ -5,9 +5,11 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from spatialfish.assessment.cohort.equations import Floats, mean_survival
+from spatialfish.assessment.arrays import Array
+from spatialfish.assessment.checks import require_table
+from spatialfish.assessment.cohort.equations import mean_survival
 from spatialfish.assessment.cohort.reconstruction import Reconstruction
-from spatialfish.assessment.cohort.stock import Stock, require_table
+from spatialfish.assessment.cohort.stock import Stock
 from spatialfish.errors import InputError, require_choice
 from spatialfish.read.at_age import OPEN_AGE, age_label
 from spatialfish.results import count, listing
@@ -145,7 +147,7 @@ class Observations:
             table = pd.concat([table[~pooled], summed.reset_index()], ignore_index=True)
         return table.assign(last_age=table["last_age"].clip(upper=oldest))
 
-    def _usable(self, table: pd.DataFrame, stock: Stock, unknown: np.ndarray) -> pd.DataFrame:
+    def _usable(self, table: pd.DataFrame, stock: Stock, unknown: Array) -> pd.DataFrame:
         row, first = table["year"] - stock.years[0], table["first_age"] - stock.ages[0]
         last = table["last_age"] - stock.ages[0]
         years, ages = stock.catch.shape
@@ -208,7 +210,7 @@ class Observations:
                 "Check its ages against the stock weights and the maturity.",
             )
 
-    def cell_abundance(self, numbers: Floats, f: Floats) -> Floats:
+    def cell_abundance(self, numbers: Array, f: Array) -> Array:
         """Return what each cell adds to its observation, at the time of the index."""
         alive = numbers[self.rows, self.columns] * self._worth
         if self._time.any() or self._span.any():
@@ -218,7 +220,7 @@ class Observations:
                 alive *= mean_survival(z * self._span)
         return alive
 
-    def gather(self, cells: Floats) -> Floats:
+    def gather(self, cells: Array) -> Array:
         """Sum the cells of each observation."""
         total = cells[self._first_cells]
         further = np.ones(len(cells), dtype=bool)
@@ -226,11 +228,11 @@ class Observations:
         np.add.at(total, self.owner[further], cells[further])
         return total
 
-    def log_abundance(self, numbers: Floats, f: Floats) -> Floats:
+    def log_abundance(self, numbers: Array, f: Array) -> Array:
         """Return the logarithm of the abundance that each observation measures."""
         return np.log(np.maximum(self.gather(self.cell_abundance(numbers, f)), 1e-300))
 
-    def calibrate(self, logs: Floats, abundance: Floats) -> tuple[Floats, Floats, Floats]:
+    def calibrate(self, logs: Array, abundance: Array) -> tuple[Array, Array, Array]:
         """Return each series' ln q and power, and each observation's residual."""
         shares = np.zeros((len(self.starts), len(self.of)))
         shares[self.of, np.arange(len(self.of))] = self.weights

@@ -6,13 +6,11 @@ Arrays here run by year, age and trial. Numbers have one more year than the catc
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spatialfish.assessment.cohort.equations import Floats, exact_f, pope_f, share_caught
+from spatialfish.assessment.arrays import Array, Mask
+from spatialfish.assessment.cohort.equations import exact_f, pope_f, share_caught
 from spatialfish.assessment.cohort.stock import Stock
 from spatialfish.errors import InputError
-
-Columns = NDArray[np.int_]
 
 CONVERGED_F = 2.0
 """The cumulative F beyond which a cohort's numbers hardly depend on its survivors (Pope 1972)."""
@@ -36,10 +34,10 @@ class Rules:
 class _Year:
     """The ages of one year that are carried back from the next, and those that start in it."""
 
-    carried: Columns
-    started: Columns
-    ratio: Floats
-    reference: Columns
+    carried: Array
+    started: Array
+    ratio: Array
+    reference: Array
     heincke: bool
 
 
@@ -79,7 +77,7 @@ class Reconstruction:
             self._forward.append((year, age, sources))
             self.unknown[year, age] = self.unknown[year - 1, sources].all()
 
-    def _plan(self, year: int, carried: NDArray[np.bool_], started: Columns) -> _Year:
+    def _plan(self, year: int, carried: Mask, started: Array) -> _Year:
         stock, rules = self.stock, self.rules
         last_year = year == len(stock.years) - 1
         usable = np.flatnonzero(carried & (stock.catch[year] > 0))
@@ -107,7 +105,7 @@ class Reconstruction:
             heincke,
         )
 
-    def run(self, survivors: Floats) -> tuple[Floats, Floats]:
+    def run(self, survivors: Array) -> tuple[Array, Array]:
         """Return numbers and F, given the survivors of every true age but the oldest."""
         stock, rules = self.stock, self.rules
         years, ages = stock.catch.shape
@@ -138,7 +136,7 @@ class Reconstruction:
         return numbers, f
 
 
-def cumulative_f(f: Floats, true_ages: int) -> Floats:
+def cumulative_f(f: Array, true_ages: int) -> Array:
     """Sum each cohort's F from each age to the last true age at which it is followed.
 
     >>> cumulative_f(np.array([[0.1, 0.5], [0.2, 0.4]]), 2).tolist()

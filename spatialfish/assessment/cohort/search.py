@@ -7,11 +7,10 @@ trials and their derivatives are worked out together. SciPy's solvers take one p
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spatialfish.assessment.cohort.equations import Floats
+from spatialfish.assessment.arrays import Array
 
-Residuals = Callable[[Floats, NDArray[np.int_]], Floats]
+Residuals = Callable[[Array, Array], Array]
 """Takes parameters (parameter × column) and each column's problem; gives residual × column."""
 
 _NUDGE = 1e-7
@@ -19,7 +18,7 @@ _LONGEST_STEP = 2.0
 _MOST_STEPS = 200
 
 
-def with_derivatives(function: Callable[[Floats], Floats], at: Floats) -> tuple[Floats, Floats]:
+def with_derivatives(function: Callable[[Array], Array], at: Array) -> tuple[Array, Array]:
     """Return a function's values (problem × value) and derivatives (problem × value × parameter).
 
     ``at`` is parameter × problem. The function sees each problem's columns side by side.
@@ -32,8 +31,8 @@ def with_derivatives(function: Callable[[Floats], Floats], at: Floats) -> tuple[
 
 
 def minimise(
-    residuals: Residuals, start: Floats, bounds: tuple[float, float], *, settled: float = 1e-5
-) -> tuple[Floats, Floats]:
+    residuals: Residuals, start: Array, bounds: tuple[float, float], *, settled: float = 1e-5
+) -> tuple[Array, Array]:
     """Return each problem's best parameters, and its sum of squares: NaN if it never settled.
 
     A problem has settled when its next step moves no parameter by more than ``settled``.
@@ -48,7 +47,7 @@ def minimise(
     parameters, problems = start.shape
     identity = np.eye(parameters)
 
-    def local_model(at: Floats, which: NDArray[np.int_]) -> tuple[Floats, Floats, Floats]:
+    def local_model(at: Array, which: Array) -> tuple[Array, Array, Array]:
         columns = np.repeat(which, parameters + 1)
         value, slope = with_derivatives(lambda nudged: residuals(nudged, columns), at.T)
         across = slope.transpose(0, 2, 1)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from spatialfish.assessment.arrays import Array
 from spatialfish.assessment.cohort.reconstruction import CONVERGED_F, cumulative_f
 from spatialfish.assessment.cohort.stock import Stock, cell_names
 from spatialfish.assessment.cohort.tables import Summary
@@ -162,7 +163,7 @@ def doubts(solution: Solution, survivors: pd.DataFrame, *, plus_stated: bool) ->
     model, f = solution.model, solution.f[..., 0]
     stock, year = model.stock, model.stock.years[-1] + 1
 
-    def cells(mask: np.ndarray) -> str:
+    def cells(mask: Array) -> str:
         rows, columns = np.nonzero(mask)
         return cell_names(stock.years[rows].tolist(), stock.ages[columns].tolist())
 

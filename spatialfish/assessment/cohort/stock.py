@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from spatialfish.assessment.cohort.equations import Floats
+from spatialfish.assessment.arrays import Array, Mask
+from spatialfish.assessment.checks import require_table
 from spatialfish.errors import InputError
 from spatialfish.read.at_age import age_label
 from spatialfish.results import count, listing, year_spans
@@ -31,11 +31,11 @@ class Stock:
     ``biology`` holds those of the weights, maturity and spawning times that were given.
     """
 
-    years: NDArray[np.int_]
-    ages: NDArray[np.int_]
-    catch: Floats
-    m: Floats
-    biology: dict[str, Floats]
+    years: Array
+    ages: Array
+    catch: Array
+    m: Array
+    biology: dict[str, Array]
     plus_group: bool
 
     @property
@@ -63,7 +63,7 @@ class Stock:
             )
         return list(range(span[0] - self.ages[0], span[1] - self.ages[0] + 1))
 
-    def weights_for(self, measure: str) -> Floats | None:
+    def weights_for(self, measure: str) -> Array | None:
         """Return what one fish adds to ``numbers``, ``biomass`` or ``ssb``, if that is known."""
         needs = {"numbers": [], "biomass": ["stock_weight_kg"]}
         names = needs.get(measure, ["stock_weight_kg", "maturity"])
@@ -81,18 +81,7 @@ def cell_names(years: Sequence[int], ages: Sequence[int], most: int = 4) -> str:
     return listing((f"age {a} in {y}" for y, a in zip(years, ages, strict=True)), most)
 
 
-def require_table(table: pd.DataFrame, columns: Sequence[str], what: str) -> None:
-    """Raise an `InputError` unless the table has rows, and these columns."""
-    if absent := [name for name in columns if name not in table]:
-        raise InputError(
-            f"The table of {what} has no {listing(map(repr, absent))} column.",
-            f"It needs {listing(columns)}; it has {listing(table.columns)}.",
-        )
-    if table.empty:
-        raise InputError(f"The table of {what} has no rows.", "Check the file and the selection.")
-
-
-def spread_over_ages(values: Sequence[float], ages: int, what: str) -> Floats:
+def spread_over_ages(values: Sequence[float], ages: int, what: str) -> Array:
     """Give each age one of the values, youngest first, and the last to any that are left.
 
     >>> spread_over_ages([0.4, 0.2], 4, "M").tolist()
@@ -150,7 +139,7 @@ def build_stock(
     return Stock(years, ages, arrays.pop("catch"), arrays.pop("m"), arrays, plus_group)
 
 
-def _unbroken(values: pd.Series, what: str) -> NDArray[np.int_]:
+def _unbroken(values: pd.Series, what: str) -> Array:
     present = np.unique(values)
     if len(jumps := np.flatnonzero(np.diff(present) > 1)):
         gaps = listing(
@@ -165,11 +154,11 @@ def _unbroken(values: pd.Series, what: str) -> NDArray[np.int_]:
     return present
 
 
-def checked_cells(column: pd.Series) -> Floats:
+def checked_cells(column: pd.Series) -> Array:
     """Return a column that is indexed by year and age, if every value is there and possible."""
     name, values = str(column.name), pd.to_numeric(column, errors="coerce").to_numpy(float)
 
-    def where(wrong: NDArray[np.bool_]) -> str:
+    def where(wrong: Mask) -> str:
         years, ages = zip(*column.index[wrong], strict=True)
         return cell_names(years, ages)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from spatialfish.assessment.cohort.equations import Floats
+from spatialfish.assessment.arrays import Array
 from spatialfish.assessment.cohort.reconstruction import cumulative_f
 from spatialfish.assessment.cohort.search import with_derivatives
 from spatialfish.assessment.cohort.tuning import Model, Solution, Trials
@@ -30,7 +30,7 @@ class Summary:
         """Name a weight: in tonnes only where the unit of the catch is known."""
         return f"{name}_t" if self.catch_unit else name
 
-    def by_year(self, model: Model, numbers: Floats, f: Floats) -> dict[str, Floats]:
+    def by_year(self, model: Model, numbers: Array, f: Array) -> dict[str, Array]:
         """Return each quantity by year and trial."""
         stock, numbers = model.stock, numbers[:-1]
         tonnes = TONNES_PER_KG.get(self.catch_unit or "", 1.0)
@@ -73,21 +73,21 @@ class Tables:
         ends = np.cumsum([len(part) for part in best.values()])[:-1]
         self._spread = dict(zip(best, np.split(spread, ends, axis=1), strict=True))
 
-    def _quantities(self, parameters: Floats) -> dict[str, Floats]:
+    def _quantities(self, parameters: Array) -> dict[str, Array]:
         numbers, f = self._model.run(parameters)
         by_year = self._summary.by_year(self._model, numbers, f)
         return {"numbers": numbers.reshape(-1, parameters.shape[1])} | by_year
 
-    def _stacked(self, parameters: Floats) -> Floats:
+    def _stacked(self, parameters: Array) -> Array:
         return np.vstack(list(self._quantities(parameters).values()))
 
-    def _linearised(self, values: Floats) -> Floats:
+    def _linearised(self, values: Array) -> Array:
         slopes = with_derivatives(self._stacked, self._solution.parameters)[1][0]
         slopes = slopes / np.where(values > 0, values, np.nan)[:, None]
         variance = (slopes @ self._solution.errors.covariance * slopes).sum(axis=1)
         return _log_normal(values, np.sqrt(np.maximum(variance, 0)))
 
-    def _resampled(self, values: Floats, trials: Trials) -> Floats:
+    def _resampled(self, values: Array, trials: Trials) -> Array:
         return _from_trials(values, self._stacked(trials.parameters))
 
     def numbers(self) -> pd.DataFrame:
@@ -96,7 +96,7 @@ class Tables:
         years, ages = np.append(stock.years, stock.years[-1] + 1), stock.ages
         unknown, f = self._model.reconstruction.unknown.ravel(), solution.f[..., 0]
 
-        def by_cell(values: Floats) -> Floats:
+        def by_cell(values: Array) -> Array:
             return np.append(values, np.full(len(ages), np.nan))
 
         se_log, lower, upper = self._spread["numbers"]
@@ -169,13 +169,13 @@ class Tables:
         )
 
 
-def _log_normal(values: Floats, se_log: Floats) -> Floats:
+def _log_normal(values: Array, se_log: Array) -> Array:
     with np.errstate(over="ignore"):
         factor = np.exp(_REACH * se_log)
     return np.array([se_log, values / factor, values * factor])
 
 
-def _from_trials(values: Floats, trials: Floats) -> Floats:
+def _from_trials(values: Array, trials: Array) -> Array:
     rows = [
         (np.log(redrawn).std(ddof=1), *bias_corrected_interval(value, redrawn, LEVEL))
         if value > 0

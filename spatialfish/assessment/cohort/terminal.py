@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialfish.assessment.cohort.equations import Floats
+from spatialfish.assessment.arrays import Array
 from spatialfish.assessment.cohort.observations import Observations
 from spatialfish.assessment.cohort.reconstruction import Reconstruction
 from spatialfish.errors import InputError
@@ -104,7 +104,7 @@ class Terminal:
         self._by_mean.append(_Tie(self._last, column, np.flatnonzero(known)[-MEAN_YEARS:].tolist()))
         self.basis[column] = "mean"
 
-    def misfit(self, numbers: Floats, f: Floats) -> Floats:
+    def misfit(self, numbers: Array, f: Array) -> Array:
         """Return how far each condition is from holding, on a log scale."""
         rules = self._reconstruction.rules
         rows = [np.empty((0, f.shape[2]))]

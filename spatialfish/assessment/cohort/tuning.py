@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from spatialfish.assessment.cohort.equations import Floats
+from spatialfish.assessment.arrays import Array
 from spatialfish.assessment.cohort.observations import Observations
 from spatialfish.assessment.cohort.reconstruction import Reconstruction, Rules
 from spatialfish.assessment.cohort.search import minimise, with_derivatives
@@ -69,11 +69,11 @@ class Model:
             indices = indices[(indices["year"] <= year) | indices["index"].isin(timely)]
         return Model(self.stock.until(year), self.rules, indices, self.dropped, self.powered)
 
-    def run(self, parameters: Floats) -> tuple[Floats, Floats]:
+    def run(self, parameters: Array) -> tuple[Array, Array]:
         """Return numbers and F, by year, age and column of ``parameters``."""
         return self.reconstruction.run(np.exp(parameters))
 
-    def _residuals(self, logs: Floats, parameters: Floats, which: np.ndarray) -> Floats:
+    def _residuals(self, logs: Array, parameters: Array, which: Array) -> Array:
         numbers, f = self.run(parameters)
         ties = self.terminal.misfit(numbers, f) * _TIE_WEIGHT
         if not self.tuned:
@@ -83,12 +83,12 @@ class Model:
         residuals *= (np.sqrt(seen.weights) * seen.fitted)[:, None]
         return np.vstack([residuals, ties]) if len(ties) else residuals
 
-    def search(self, logs: Floats, start: Floats, settled: float) -> tuple[Floats, Floats]:
+    def search(self, logs: Array, start: Array, settled: float) -> tuple[Array, Array]:
         """Fit each column of log indices from its column of ``start``."""
         with np.errstate(all="ignore"):
             return minimise(partial(self._residuals, logs), start, self.bounds, settled=settled)
 
-    def ran_away(self, parameters: Floats) -> np.ndarray:
+    def ran_away(self, parameters: Array) -> Array:
         """Tell which columns have survivors so many that fishing would not matter."""
         return (parameters > self.bounds[1] - 3).any(axis=0)
 
@@ -133,27 +133,27 @@ class Model:
 class Errors:
     """Linearised errors, with each series allowed a variance of its own."""
 
-    covariance: Floats
+    covariance: Array
     """Of the log survivors."""
-    sd: Floats
+    sd: Array
     """Of each series' observations of unit weight."""
-    log_q: Floats
-    power: Floats
+    log_q: Array
+    power: Array
 
 
 @dataclass(frozen=True)
 class Trials:
     """Indices redrawn about a fit, and the fits to them, for the trials that converged."""
 
-    logs: Floats
-    parameters: Floats
+    logs: Array
+    parameters: Array
     rejected: int
 
 
 class Solution:
     """A model at its best parameters (one column)."""
 
-    def __init__(self, model: Model, parameters: Floats) -> None:
+    def __init__(self, model: Model, parameters: Array) -> None:
         self.model, self.parameters = model, parameters
         self.numbers, self.f = model.run(parameters)
         if (seen := model.observations) is not None:
@@ -172,7 +172,7 @@ class Solution:
         model, seen = self.model, self.model.seen
         size, root = len(seen.of), np.sqrt(seen.weights)[:, None]
 
-        def abundance_and_ties(parameters: Floats) -> Floats:
+        def abundance_and_ties(parameters: Array) -> Array:
             state = model.run(parameters)
             return np.vstack([seen.log_abundance(*state), model.terminal.misfit(*state)])
 
@@ -216,7 +216,7 @@ class Solution:
         expected = self.abundance if constant_q else seen.logs - self.residuals
         return self._refit((expected + pool[seen.starts[seen.of] + picks] / root).T)
 
-    def _refit(self, logs: Floats) -> Trials:
+    def _refit(self, logs: Array) -> Trials:
         """Fit each column of log indices, in batches that are the same wherever they run."""
         if not self.model.tuned:
             return Trials(logs, np.repeat(self.parameters, logs.shape[1], axis=1), 0)
@@ -228,6 +228,6 @@ class Solution:
         return Trials(logs[:, good], found[:, good], int((~good).sum()))
 
 
-def _fit_batch(model: Model, start: Floats, logs: Floats) -> Floats:
+def _fit_batch(model: Model, start: Array, logs: Array) -> Array:
     found, cost = model.search(logs, np.repeat(start, logs.shape[1], axis=1), _TRIAL_SETTLED)
     return np.where(np.isnan(cost) | model.ran_away(found), np.nan, found)

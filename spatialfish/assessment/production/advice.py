@@ -1,33 +1,28 @@
-"""Projections, and the risks that each catch runs."""
+"""The tables of advice: projections, and the risks that each catch runs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from spatialfish.assessment.production.curve import Array, Curve
-from spatialfish.assessment.production.model import Draws, Estimate, Stocks
+from spatialfish.assessment.arrays import Array
+from spatialfish.assessment.production.estimate import Estimate
+from spatialfish.assessment.production.projection import Future, Projector
 from spatialfish.assessment.production.settings import ProductionSettings
+from spatialfish.assessment.production.stocks import Draws
+from spatialfish.assessment.production.tables import interval_columns
 
 REBUILDING_YEARS = 50
 _CATCH_MULTIPLES = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5)
 _FARTHEST = 4  # times the last catch
-_SHORT = 1 - 1e-6
-_EMPTY = -25.0  # the level below which a stock is not followed
-
-
-@dataclass(frozen=True)
-class Future:
-    """Projected stocks, as arrays of scenario, stock and year."""
-
-    catch: Array
-    biomass: Array  # at the end of the year
-    b_over_bmsy: Array
-    f_over_fmsy: Array
-    growth: Array  # biomass over that at the start of the projection
-    short: Array  # whether the catch has failed to be taken, in this year or an earlier one
-
+_FIELDS = {
+    "catch_t": "catch",
+    "biomass_end_t": "biomass",
+    "b_over_bmsy": "b_over_bmsy",
+    "f_over_fmsy": "f_over_fmsy",
+}
+"""The columns of the projections, and the fields of a `Future` that they show."""
 
 Event = Callable[[Future, ProductionSettings], Array]
 EVENTS: dict[str, Event] = {
@@ -41,50 +36,15 @@ EVENTS: dict[str, Event] = {
 }
 
 
-class Projector:
-    """Runs some stocks into the future. Every scenario meets the same process errors."""
-
-    def __init__(self, stocks: Stocks, max_f: float, rng: np.random.Generator | None) -> None:
-        self.of, self.max_f = stocks.quantities, max_f
-        self.curve = Curve(self.of["r"], self.of["shape"])
-        self.shocks = np.zeros((100, len(self.of["r"])))
-        if rng is not None and "process_sd" in self.of:
-            self.shocks = rng.normal(0, self.of["process_sd"], self.shocks.shape)
-
-    def run(self, amounts: Array, years: int, *, by_catch: bool = True) -> Future:
-        """Project under each of some constant catches, or fractions of Fmsy."""
-        k, amounts = self.of["k"], np.asarray(amounts, dtype=float)[:, None]
-        level, steps = np.log(self.of["biomass"] / k) + 0 * amounts, []
-        for shock in self.shocks[:years]:
-            if by_catch:
-                f, taken, end = self.curve.harvest(level, amounts / k, self.max_f)
-            else:
-                f = amounts * self.of["fmsy"]
-                mean, end = self.curve.forward(level, f)
-                taken = f * np.exp(mean)
-            level = np.maximum(end + shock, _EMPTY)
-            steps.append((taken * k, np.exp(level) * k, f))
-        catch, biomass, f = np.stack(steps, axis=-1)
-        short = np.logical_or.accumulate(catch < _SHORT * by_catch * amounts[..., None], axis=-1)
-        return Future(
-            catch,
-            biomass,
-            biomass / self.of["bmsy"][:, None],
-            f / self.of["fmsy"][:, None],
-            biomass / self.of["biomass"][:, None],
-            short,
-        )
-
-
 @dataclass(frozen=True)
 class Advice:
     """The tables of advice. Without draws there are projections, but no risks."""
 
     projections: pd.DataFrame
     rebuilding: pd.DataFrame
-    decision: pd.DataFrame | None
-    risk: pd.DataFrame | None
-    catch_for_risk: pd.DataFrame | None
+    decision: pd.DataFrame | None = None
+    risk: pd.DataFrame | None = None
+    catch_for_risk: pd.DataFrame | None = None
 
 
 def advise(estimate: Estimate, draws: Draws | None, seed: int) -> Advice:
@@ -95,9 +55,7 @@ def advise(estimate: Estimate, draws: Draws | None, seed: int) -> Advice:
     around = draws and Projector(draws.stocks, settings.max_f, np.random.default_rng([seed, 1]))
     at_fmsy = float(centre.run(np.ones(1), 1, by_catch=False).catch.item())
     recent = data.counted_catch[-1] or at_fmsy
-    usual = [recent * multiple for multiple in _CATCH_MULTIPLES]
-    usual += [min(at_fmsy, _FARTHEST * recent)] * bool(at_fmsy > 1.1 * usual[-1])
-    catches = settings.catches_t or [float(f"{catch:.3g}") for catch in usual]
+    catches = settings.catches_t or _usual_catches(recent, at_fmsy)
     depleted = estimate.value("b_over_bmsy") < 1
     span = max(settings.horizon, REBUILDING_YEARS * depleted)
 
@@ -108,33 +66,53 @@ def advise(estimate: Estimate, draws: Draws | None, seed: int) -> Advice:
         paths = around.run(amounts, span, by_catch=by_catch) if around else None
         chances = _chances(paths, settings) if paths else {}
         for at, amount in enumerate(amounts):
-            scenario = {
-                "scenario": f"catch {amount:.10g}" if by_catch else f"{amount:g} Fmsy",
-                "constant_catch_t": amount if by_catch else np.nan,
-                "fmsy_fraction": np.nan if by_catch else amount,
-            }
+            scenario = _scenario(amount, by_catch=by_catch)
             table = pd.DataFrame(scenario | {"year": years})
             projections.append(table.assign(**_projected(path, paths, draws, at, settings)))
             decision.append(table.assign(**{n: p[at, : len(years)] for n, p in chances.items()}))
             rebuilding.append(scenario | _years_to_rebuild(estimate, path, paths, draws, at))
-    tables = pd.concat(projections, ignore_index=True), pd.DataFrame(rebuilding)
+    advice = Advice(pd.concat(projections, ignore_index=True), pd.DataFrame(rebuilding))
     if not around:
-        return Advice(*tables, None, None, None)
+        return advice
 
     biomass = estimate.value("biomass")
     surplus = biomass * centre.curve.growth(np.log(biomass / centre.of["k"])).item()
     top = max(*catches, 1.5 * min(max(at_fmsy, surplus), _FARTHEST * recent))
-    grid = np.linspace(0, top, 25)
-    chances = _chances(around.run(grid, settings.horizon), settings)
-    risk = pd.DataFrame(
-        {"catch_t": grid.repeat(len(years)), "year": np.tile(years, len(grid))}
-        | {name: chance.ravel() for name, chance in chances.items()}
+    ends = sorted({1, len(years)})
+    safe = [_catch_for_risk(around, settings, years[:end], at_fmsy) for end in ends]
+    return replace(
+        advice,
+        decision=pd.concat(decision, ignore_index=True),
+        risk=_risk_curves(around, settings, years, top),
+        catch_for_risk=pd.concat(safe, ignore_index=True),
     )
-    safe = [
-        _catch_for_risk(around, settings, years[:end], at_fmsy) for end in sorted({1, len(years)})
-    ]
-    return Advice(
-        *tables, pd.concat(decision, ignore_index=True), risk, pd.concat(safe, ignore_index=True)
+
+
+def _usual_catches(recent: float, at_fmsy: float) -> list[float]:
+    """Return round multiples of the last catch, and the catch at Fmsy if that is well above."""
+    catches = [recent * multiple for multiple in _CATCH_MULTIPLES]
+    if at_fmsy > 1.1 * catches[-1]:
+        catches.append(min(at_fmsy, _FARTHEST * recent))
+    return [float(f"{catch:.3g}") for catch in catches]
+
+
+def _scenario(amount: float, *, by_catch: bool) -> dict[str, object]:
+    return {
+        "scenario": f"catch {amount:.10g}" if by_catch else f"{amount:g} Fmsy",
+        "constant_catch_t": amount if by_catch else np.nan,
+        "fmsy_fraction": np.nan if by_catch else amount,
+    }
+
+
+def _risk_curves(
+    around: Projector, settings: ProductionSettings, years: Array, top: float
+) -> pd.DataFrame:
+    """Return the chance of each event in each year, at catches from none to ``top``."""
+    catches = np.linspace(0, top, 25)
+    chances = _chances(around.run(catches, len(years)), settings)
+    return pd.DataFrame(
+        {"catch_t": catches.repeat(len(years)), "year": np.tile(years, len(catches))}
+        | {name: chance.ravel() for name, chance in chances.items()}
     )
 
 
@@ -146,9 +124,7 @@ def _projected(
     path: Future, paths: Future | None, draws: Draws | None, at: int, settings: ProductionSettings
 ) -> dict[str, Array]:
     columns = {}
-    fields = {"catch_t": "catch", "biomass_end_t": "biomass"}
-    for column in ("catch_t", "biomass_end_t", "b_over_bmsy", "f_over_fmsy"):
-        field = fields.get(column, column)
+    for column, field in _FIELDS.items():
         columns[column] = middle = getattr(path, field)[at, 0, : settings.horizon]
         ends = np.full((2, settings.horizon), np.nan)
         if paths and draws:
@@ -156,12 +132,6 @@ def _projected(
             ends = draws.intervals(middle, trials, settings.level)
         columns |= interval_columns(column, ends)
     return columns | {"catch_taken": ~path.short[at, 0, : settings.horizon].astype(bool)}
-
-
-def interval_columns(column: str, ends: Array) -> dict[str, Array]:
-    """Name the ends of a column's interval, keeping its unit last."""
-    stem, unit = (column[:-2], "_t") if column.endswith("_t") else (column, "")
-    return {f"{stem}_lower{unit}": ends[0], f"{stem}_upper{unit}": ends[1]}
 
 
 def _years_to_rebuild(

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from spatialfish.assessment.arrays import Array
 from spatialfish.assessment.production.curve import peak_level
-from spatialfish.assessment.production.model import Estimate, Model
+from spatialfish.assessment.production.estimate import Estimate
+from spatialfish.assessment.production.model import Model
 from spatialfish.assessment.production.rules import parameter_of
 from spatialfish.errors import InputError
 from spatialfish.read.annual.aspic import CONDITIONS, SHAPES, TIMINGS
@@ -85,15 +87,10 @@ def _with_all_catch(model: Model) -> list[Series]:
 
 def _refuse_what_aspic_lacks(model: Model, series: list[Series]) -> None:
     settings, held = model.settings, ("msy", "k", "shape")
-    lacking = ["the state-space model"] * bool(model.errors) + ["priors"] * bool(settings.priors)
-    lacking += model.linking[len(model.indices) :]
+    lacking = ["the state-space model"] * model.state_space + ["priors"] * bool(settings.priors)
+    lacking += model.q_changes
     lacking += [f"bounds on {name}" for name in settings.bounds if parameter_of(name) not in held]
-    lacking += [
-        f"a fixed {name}"
-        for name in settings.fix
-        if parameter_of(name) not in (*held, "b1_over_k", *model.linking)
-        and not (parameter_of(name) == "r" and "k" in model.rules.settled)
-    ]
+    lacking += [f"a fixed {name}" for name in settings.fix if not _can_fix(model, name)]
     lacking += [f"over {_MOST_SERIES} series"] * (len(series) > _MOST_SERIES)
     lacking += [
         f"a fishery's CPUE at the year's {one.timing}"
@@ -106,6 +103,14 @@ def _refuse_what_aspic_lacks(model: Model, series: list[Series]) -> None:
         raise InputError(
             f"An ASPIC 5 file cannot hold {listing(lacking)}.", "Drop that, or --write-aspic."
         )
+
+
+def _can_fix(model: Model, name: str) -> bool:
+    """Tell whether fixing ASPIC's own parameters amounts to fixing this quantity."""
+    own = ("msy", "k", "b1_over_k", "shape", *model.linking)
+    if model.rules.shape is None:
+        return name in own
+    return parameter_of(name) in own or (parameter_of(name) == "r" and "k" in model.rules.settled)
 
 
 def _shape_range(estimate: Estimate) -> str:
@@ -125,7 +130,7 @@ def _bounds(estimate: Estimate, name: str) -> tuple[float, float]:
     return bounds.get(name, (value / 100, value * 100))
 
 
-def _columns(series: Series, condition: str) -> tuple[str, list[np.ndarray]]:
+def _columns(series: Series, condition: str) -> tuple[str, list[Array]]:
     if series.catch is None:
         return f"I{_code(TIMINGS, series.timing)}", [series.values]
     if series.effort is not None and condition == "effort":

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-Array = np.ndarray
+from spatialfish.assessment.arrays import Array
 
 SCHAEFER, FOX = 2.0, 1.0
 _NODES, _SHARES = np.polynomial.legendre.leggauss(6)

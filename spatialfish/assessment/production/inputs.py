@@ -1,7 +1,6 @@
 """From what was read and what was asked, to the series that a model is fitted to."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ _PER_INDEX = ("q", "sd", "drift", "step", "power")
 _VAST_SE_LOG = 1.2  # a CV of 1.8
 
 
-def in_years(data: AnnualData, years: str | None) -> AnnualData:
+def _in_years(data: AnnualData, years: str | None) -> AnnualData:
     """Cut the data to the span that the user chose, if any."""
     if years is None:
         return data
@@ -28,7 +27,7 @@ def in_years(data: AnnualData, years: str | None) -> AnnualData:
 def prepare(data: AnnualData, settings: ProductionSettings) -> Model:
     """Choose the years and indices, check them, and lay out the model."""
     stated = [one.name for one in data.series]
-    data = _chosen(in_years(data, settings.years), settings)
+    data = _chosen(_in_years(data, settings.years), settings)
     names = [one.name for one in data.series]
     for name in (*settings.timing, *settings.weights):
         require_choice("index", name, names)
@@ -45,7 +44,12 @@ def prepare(data: AnnualData, settings: ProductionSettings) -> Model:
         )
     if settings.model == "state-space":
         data = _with_errors(data, settings)
-    return model_of(data, _without(settings, set(stated) - set(names), only_from=data.settings))
+    if settings.condition == "effort":
+        data = _with_effortless_catches(data)
+    # What a file says of an index that was not chosen lapses; what the user says of it is an error.
+    from_file = {*data.settings.get("fix", ()), *data.settings.get("bounds", ())}
+    lapsed = _quantities_of(set(stated) - set(names)) & from_file
+    return model_of(data, _without_rules(settings, lapsed))
 
 
 def _chosen(data: AnnualData, settings: ProductionSettings) -> AnnualData:
@@ -103,6 +107,22 @@ def _with_errors(data: AnnualData, settings: ProductionSettings) -> AnnualData:
     return replace(data, series=tuple(series))
 
 
+def _with_effortless_catches(data: AnnualData) -> AnnualData:
+    """Take an effort of zero for unknown where there was a catch, which would else be lost."""
+    series = []
+    for one in data.series:
+        if one.effort is not None and one.catch is not None:
+            idle = (one.effort == 0) & (one.catch > 0)
+            if idle.any():
+                data = data.noting(
+                    f"{one.name} has a catch but an effort of 0 in {year_spans(data.years[idle])}, "
+                    "so there the catch is taken as known."
+                )
+                one = replace(one, effort=np.where(idle, np.nan, one.effort))
+        series.append(one)
+    return replace(data, series=tuple(series))
+
+
 def model_of(data: AnnualData, settings: ProductionSettings) -> Model:
     """Lay out a model of the series that have values, dropping what is said of the others."""
     kept = tuple(one for one in data.series if _has_values(one))
@@ -115,23 +135,30 @@ def model_of(data: AnnualData, settings: ProductionSettings) -> Model:
             else "Add a column for each index, such as a CPUE or a survey biomass.",
         )
     gone = {one.name for one in data.series} - {one.name for one in kept}
-    return Model(replace(data, series=kept), _without(settings, gone))
+    return Model(replace(data, series=kept), _without_indices(settings, gone))
 
 
-def _without(
-    settings: ProductionSettings, indices: set[str], only_from: Any = None
-) -> ProductionSettings:
-    """Drop the settings of some indices: all of them, or only those that a file stated."""
-    names = {f"{kind}_{index}" for kind in _PER_INDEX for index in indices}
-    changes: dict[str, Any] = {}
-    for key in ("fix", "bounds", "priors"):
-        dropped = names if only_from is None else names & set(only_from.get(key, ()))
-        changes[key] = {n: v for n, v in getattr(settings, key).items() if n not in dropped}
-    if only_from is None:
-        changes["q_step"] = {n: year for n, year in settings.q_step.items() if n not in indices}
-        for key in ("q_drift", "q_power"):
-            changes[key] = tuple(n for n in getattr(settings, key) if n not in indices)
-    return settings.model_copy(update=changes)
+def _quantities_of(indices: set[str]) -> set[str]:
+    return {f"{kind}_{index}" for kind in _PER_INDEX for index in indices}
+
+
+def _without_rules(settings: ProductionSettings, quantities: set[str]) -> ProductionSettings:
+    """Drop the fixed values, bounds and priors of some quantities."""
+    kept = {
+        key: {name: rule for name, rule in getattr(settings, key).items() if name not in quantities}
+        for key in ("fix", "bounds", "priors")
+    }
+    return settings.model_copy(update=kept)
+
+
+def _without_indices(settings: ProductionSettings, gone: set[str]) -> ProductionSettings:
+    """Drop all that the settings say of some indices."""
+    kept = {
+        "q_step": {name: year for name, year in settings.q_step.items() if name not in gone},
+        "q_drift": tuple(name for name in settings.q_drift if name not in gone),
+        "q_power": tuple(name for name in settings.q_power if name not in gone),
+    }
+    return _without_rules(settings, _quantities_of(gone)).model_copy(update=kept)
 
 
 def leaving_out(model: Model, what: str) -> Model:
@@ -159,10 +186,6 @@ def leaving_out(model: Model, what: str) -> Model:
 
 def with_constant_q(model: Model) -> Model:
     """Return the model with no drift, step or power in any q."""
-    settings, changes = model.settings, set(model.linking[len(model.indices) :])
-    kept: dict[str, Any] = {
-        key: {name: value for name, value in getattr(settings, key).items() if name not in changes}
-        for key in ("fix", "bounds", "priors")
-    }
-    constant: dict[str, Any] = {"q_drift": (), "q_step": {}, "q_power": ()}
-    return Model(model.data, settings.model_copy(update=kept | constant))
+    settings = _without_rules(model.settings, set(model.q_changes))
+    constant = {"q_drift": (), "q_step": {}, "q_power": ()}
+    return Model(model.data, settings.model_copy(update=constant))

@@ -6,9 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from spatialfish.assessment.production.curve import SCHAEFER, Array, peak_level
-from spatialfish.assessment.production.model import Draws, Estimate, Model
-from spatialfish.assessment.production.solver import Mask, Targets, minimise
+from spatialfish.assessment.arrays import Array, Mask
+from spatialfish.assessment.production.curve import SCHAEFER, peak_level
+from spatialfish.assessment.production.estimate import Estimate
+from spatialfish.assessment.production.model import Model
+from spatialfish.assessment.production.solver import Targets, minimise
+from spatialfish.assessment.production.stocks import Draws
 from spatialfish.errors import ConvergenceError
 from spatialfish.workers import spread
 

@@ -11,12 +11,13 @@ points carry any leading axes, so that many starts or trials are worked at once.
 """
 
 from copy import copy
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from spatialfish.assessment.production.curve import Array, Curve, peak_level
+from spatialfish.assessment.arrays import Array
+from spatialfish.assessment.production.curve import Curve, peak_level
+from spatialfish.assessment.production.removals import split_removals
 from spatialfish.assessment.production.rules import (
     QUANTITIES,
     Rules,
@@ -25,9 +26,9 @@ from spatialfish.assessment.production.rules import (
     parameter_of,
 )
 from spatialfish.assessment.production.settings import ProductionSettings
+from spatialfish.assessment.production.stocks import Stocks
 from spatialfish.errors import InputError, require_choice
 from spatialfish.read.annual.data import AnnualData
-from spatialfish.resampling import bias_corrected_interval
 from spatialfish.results import count
 
 TIMINGS = ("start", "mean", "end")
@@ -52,82 +53,42 @@ class Linear(NamedTuple):
     by_parameter: Array  # parameter, point, row
 
 
-@dataclass(frozen=True)
-class Stocks:
-    """Stocks that a model may hold, one to a row: an estimate, or draws around it."""
-
-    quantities: dict[str, Array]
-    biomass: Array  # at the start of each year, and of the year after the last
-    mean_biomass: Array
-    end_biomass: Array  # before any process error
-    f: Array
-    predicted: Array  # each observation
-
-    @property
-    def b_over_bmsy(self) -> Array:
-        """B/Bmsy at the start of each year."""
-        return self.biomass / self.quantities["bmsy"][:, None]
-
-    @property
-    def f_over_fmsy(self) -> Array:
-        """F/Fmsy in each year."""
-        return self.f / self.quantities["fmsy"][:, None]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """The best point of a model."""
-
-    model: "Model"
-    point: Array
-    objective: float
-    deviance: float  # −2 ln(likelihood × prior), but for a constant
-    stock: Stocks
-    # Of the state-space model: its parameters with its standard deviations, and their spread.
-    setting: Array | None = None
-    axes: Array | None = None
-
-    def value(self, name: str) -> float:
-        """Return one quantity."""
-        return float(self.stock.quantities[name][0])
-
-
-@dataclass(frozen=True)
-class Draws:
-    """Bootstrap trials, or draws from a posterior."""
-
-    stocks: Stocks
-    observed: Array | None = None  # the indices of each bootstrap trial
-    on_bound: int = 0
-    bias_corrected: bool = False
-    variety: float = 1  # the share of draws that are distinct
-
-    def intervals(self, estimates: Array, trials: Array, level: float) -> Array:
-        """Return the lower and upper ends for each column of trials."""
-        if not self.bias_corrected:
-            return np.quantile(trials, [(1 - level) / 2, (1 + level) / 2], axis=0)
-        pairs = zip(estimates, trials.T, strict=True)
-        return np.array([bias_corrected_interval(*pair, level) for pair in pairs]).T
-
-
 class Model:
-    """The data and settings of one fit, laid out for the solver."""
+    """The data and settings of one fit, laid out for the solver.
+
+    Attributes
+    ----------
+    span
+        The number of years.
+    observed, weights, se_log, index_of, year_of, timing_of
+        For each observation: its logarithm, its weight and error, and the places of its index, its
+        year and its timing.
+    q_changes, linking, errors
+        The names of any drifts, steps and powers; of those with each q; and of the state-space
+        model's standard deviations.
+    parameters, quantities
+        The names of what a point holds after its years, and of all that is worked out from it.
+    free
+        The number of parameters that are estimated, the starting biomass among them.
+    """
 
     def __init__(self, data: AnnualData, settings: ProductionSettings) -> None:
         self.data, self.settings = data, settings
         self.span = len(data.years)
         self.indices = [series.name for series in data.series]
         self._observe()
-        self._condition()
+        self.catch, self.efforts = split_removals(data, settings.condition)
 
-        changes = [f"drift_{name}" for name in dict.fromkeys(settings.q_drift)]
-        changes += [f"step_{name}" for name in settings.q_step]
-        changes += [f"power_{name}" for name in dict.fromkeys(settings.q_power)]
-        self.linking = [*(f"q_{name}" for name in self.indices), *changes]
+        self.q_changes = [
+            *(f"drift_{name}" for name in dict.fromkeys(settings.q_drift)),
+            *(f"step_{name}" for name in settings.q_step),
+            *(f"power_{name}" for name in dict.fromkeys(settings.q_power)),
+        ]
+        self._check_changes()
+        self.linking = [*(f"q_{name}" for name in self.indices), *self.q_changes]
         self.errors: list[str] = []
-        if settings.model == "state-space":
+        if self.state_space:
             self.errors = ["process_sd", *(f"sd_{name}" for name in self.indices)]
-        self._check_changes(changes)
         self.rules = make_rules(settings, [*self.linking, *self.errors], data.top_catch)
         growth = ["msy", "r", *(["shape"] if self.rules.shape is None else [])]
         self.parameters = [*growth, *self.linking]
@@ -138,6 +99,15 @@ class Model:
         self.free = len(self.parameters) + 1 - len(fixed)
         self._check_enough()
         self._lay_out()
+
+    @property
+    def state_space(self) -> bool:
+        """Whether the gaps between years are process error."""
+        return self.settings.model == "state-space"
+
+    def years_of(self, index: str) -> Array:
+        """Return the years in which an index is fitted."""
+        return self.data.years[self.year_of[self.index_of == self.indices.index(index)]]
 
     def with_rules(self, rules: Rules) -> "Model":
         """Return the same model with other bounds."""
@@ -155,32 +125,11 @@ class Model:
         self.se_log = np.nan_to_num([one.se_log for one in series])[seen]
         self.timing_of = np.array([TIMINGS.index(one.timing) for one in series])[self.index_of]
 
-    def _condition(self) -> None:
-        """Split the removals into catches taken as known, and efforts that set F."""
-        self.efforts: dict[int, Array] = {}
-        self.catch = self.data.catch
-        if self.settings.condition == "catch":
-            self.data.require_catches()
-            return
-        self.catch, excused = self.data.counted_catch, np.zeros(self.span, dtype=bool)
-        for at, series in enumerate(self.data.series):
-            if series.effort is not None and series.catch is not None:
-                self.efforts[at] = np.nan_to_num(series.effort)
-                excused |= np.isnan(series.catch) & ~np.isnan(series.effort)
-                self.catch = self.catch - np.nan_to_num(series.catch) * ~np.isnan(series.effort)
-        self.catch = np.maximum(self.catch, 0)
-        if not self.efforts:
-            raise InputError(
-                "Conditioning on effort needs a series with effort, and none is in the fit.",
-                "Add an effort column, or use --condition catch.",
-            )
-        self.data.require_catches(excused)
-
-    def _check_changes(self, changes: list[str]) -> None:
-        for change in changes:
+    def _check_changes(self) -> None:
+        for change in self.q_changes:
             require_choice("index", change.partition("_")[2], self.indices)
         for name, year in self.settings.q_step.items():
-            seen = self.data.years[self.year_of[self.index_of == self.indices.index(name)]]
+            seen = self.years_of(name)
             if not seen.min() < year <= seen.max():
                 raise InputError(
                     f"q cannot step in {year}: {name} runs from {seen.min()} to {seen.max()}.",

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatialfish.assessment.production.curve import FOX, SCHAEFER, Array, shape_of
+from spatialfish.assessment.arrays import Array
+from spatialfish.assessment.production.curve import FOX, SCHAEFER, shape_of
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.errors import InputError, require_choice
 
@@ -25,13 +26,21 @@ QUANTITIES = (
     "shape",
 )
 _SAME_AS = {"fmsy": "r", "bmsy": "k", "b1_over_bmsy": "b1_over_k", "bmsy_over_k": "shape"}
+_CURVE, _PEAK = {"msy", "r", "k"}, {"msy", "fmsy", "bmsy"}
 _ABOVE_K_SD = 0.2  # the default prior on B1/K falls away this fast above 1
 _CHANGE_BOUNDS = {"drift": (-0.2, 0.25), "step": (0.05, 20.0), "power": (0.1, 3.0)}
+
+Pairs = dict[str, tuple[float, float]]
 
 
 def parameter_of(name: str) -> str:
     """Return the parameter that a quantity restates: ``r`` for ``fmsy``."""
     return _SAME_AS.get(name, name)
+
+
+def log_unit(name: str) -> float:
+    """Return the scale of a quantity's logarithm: a drift takes ten years to show."""
+    return 0.1 if name.startswith("drift_") else 1.0
 
 
 def to_log(name: str, value: ArrayLike) -> Array:
@@ -49,8 +58,8 @@ class Rules:
     """Fixed values, bounds, and log-normal priors as (median, sd of the logarithm)."""
 
     fix: dict[str, float]
-    bounds: dict[str, tuple[float, float]]
-    priors: dict[str, tuple[float, float]]
+    bounds: Pairs
+    priors: Pairs
     b1_penalty: float
     shape: float | None  # None where it is estimated
     settled: frozenset[str]  # what is fixed, or follows from what is
@@ -89,34 +98,52 @@ def make_rules(settings: ProductionSettings, others: Collection[str], top_catch:
         bounds["shape"] = (shape_of(low), shape_of(high))
     shape = _shape(settings.model, fix.pop("shape", None), "shape" in bounds | priors)
 
-    settled = {parameter_of(name) for name in fix}
-    if len(settled & {"msy", "r", "k"}) > (3 if shape is None else 2):
-        raise InputError("MSY, r and K are all fixed, but any two give the third.", "Free one.")
-    if len(settled & {"msy", "r", "k"}) == 2:
-        settled |= {"msy", "r", "k"}
+    settled = _settled(set(fix), shape_known=shape is not None)
 
-    default_bounds = {"msy": (top_catch / 100, top_catch * 50), "r": (0.01, 4.0)}
-    default_bounds["b1_over_k"] = (1e-4, 2.0)
-    if shape is None:
-        default_bounds["shape"] = (shape_of(0.2), shape_of(0.7))
-    for name in others:
-        if limits := _CHANGE_BOUNDS.get(name.partition("_")[0]):
-            default_bounds[name] = limits
-    bounded = settled | {parameter_of(name) for name in bounds}
-    bounds |= {name: limits for name, limits in default_bounds.items() if name not in bounded}
+    def unsaid(defaults: Pairs, given: Pairs) -> Pairs:
+        spoken_for = {parameter_of(name) for name in (*settled, *given)}
+        return {name: pair for name, pair in defaults.items() if name not in spoken_for}
 
+    bounds |= unsaid(_default_bounds(others, top_catch, shape_known=shape is not None), bounds)
     penalty = settings.b1_penalty
     if settings.model == "state-space":
-        default_priors = {"r": (0.4, 1.0), "k": (8 * top_catch, 1.0), "b1_over_k": (0.7, 0.7)}
-        default_priors |= {name: (0.1, 0.7) for name in others if name == "process_sd"}
-        default_priors |= {name: (0.15, 1.0) for name in others if name.startswith("sd_")}
-        informed = settled | {parameter_of(name) for name in priors}
-        priors |= {name: prior for name, prior in default_priors.items() if name not in informed}
-        if "b1_over_k" not in informed and "b1_penalty" not in settings.model_fields_set:
+        defaults = unsaid(_default_priors(others, top_catch), priors)
+        priors |= defaults
+        if "b1_over_k" in defaults and "b1_penalty" not in settings.model_fields_set:
             penalty = _ABOVE_K_SD**-2
-    settled |= {name for name in _SAME_AS if _SAME_AS[name] in settled and shape} | set(fix)
     bounds = {name: limits for name, limits in bounds.items() if name not in fix}
     return Rules(fix, bounds, priors, penalty, shape, frozenset(settled))
+
+
+def _settled(fixed: set[str], *, shape_known: bool) -> set[str]:
+    """Return the quantities that are fixed, and those that follow from them."""
+    held = {parameter_of(name) for name in fixed}
+    of_curve = len(held & _CURVE)
+    if of_curve == 3 and (shape_known or fixed >= _PEAK):
+        raise InputError("MSY, r and K are all fixed, but any two give the third.", "Free one.")
+    if of_curve == 3:
+        held.add("shape")
+    elif not shape_known:  # r and K then move with the shape, even if the peak is fixed
+        return fixed | _PEAK if len(fixed & _PEAK) == 2 else fixed
+    elif of_curve == 2:
+        held |= _CURVE
+    return fixed | held | {name for name in _SAME_AS if _SAME_AS[name] in held}
+
+
+def _default_bounds(others: Collection[str], top_catch: float, *, shape_known: bool) -> Pairs:
+    bounds = {"msy": (top_catch / 100, top_catch * 50), "r": (0.01, 4.0), "b1_over_k": (1e-4, 2.0)}
+    if not shape_known:
+        bounds["shape"] = (shape_of(0.2), shape_of(0.7))
+    for name in others:
+        if limits := _CHANGE_BOUNDS.get(name.partition("_")[0]):
+            bounds[name] = limits
+    return bounds
+
+
+def _default_priors(others: Collection[str], top_catch: float) -> Pairs:
+    priors = {"r": (0.4, 1.0), "k": (8 * top_catch, 1.0), "b1_over_k": (0.7, 0.7)}
+    priors["process_sd"] = (0.1, 0.7)
+    return priors | {name: (0.15, 1.0) for name in others if name.startswith("sd_")}
 
 
 def _check(settings: ProductionSettings, known: list[str]) -> None:

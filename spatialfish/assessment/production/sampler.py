@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatialfish.assessment.production.curve import Array
+from spatialfish.assessment.arrays import Array
 
 _DEGREES = 5
 _MOST_ROUNDS = 12

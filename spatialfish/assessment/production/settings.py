@@ -15,6 +15,7 @@ from pydantic import (
 from spatialfish.errors import InputError
 from spatialfish.settings import Settings
 
+LONGEST_HORIZON = 100
 _SPAN = re.compile(r"(\d{1,4})?\s*([-–])?\s*(\d{1,4})?")
 
 
@@ -74,7 +75,7 @@ class ProductionSettings(Settings):
     level: float = Field(0.95, gt=0, lt=1)
     catches_t: Amounts = ()
     fmsy_fractions: Amounts = (0.25, 0.5, 0.75, 1.0)
-    horizon: PositiveInt = Field(10, le=100)
+    horizon: PositiveInt = Field(10, le=LONGEST_HORIZON)
     risk: float = Field(0.2, gt=0, lt=1)
     b_limit: PositiveFloat = Field(0.4, le=1)
     f_limit: float = Field(2, ge=1)

@@ -7,14 +7,11 @@ fixed values and the gaps between years differ only in those two.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dptsv
 
-from spatialfish.assessment.production.curve import Array
+from spatialfish.assessment.arrays import Array, Mask
 from spatialfish.assessment.production.model import Linear, Model
 from spatialfish.assessment.production.rules import to_log
-
-Mask = NDArray[np.bool_]
 
 _PATIENCE = 4  # steps that may follow a trial which is no better, before it is given up
 _STALLED, _NO_GAIN = 40, 1e-5
@@ -60,7 +57,7 @@ class Targets:
         low, high, weight = (np.tile(line, (points, 1)) for line in (low, high, weight))
         return cls(low, high, weight, absolute)
 
-    def take(self, which: NDArray) -> "Targets":
+    def take(self, which: Array) -> "Targets":
         """Return the targets of some of the points."""
         return replace(self, low=self.low[which], high=self.high[which], weight=self.weight[which])
 

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatialfish.assessment.production.curve import Array
+from spatialfish.assessment.arrays import Array
+from spatialfish.assessment.production.estimate import Estimate
 from spatialfish.assessment.production.least_squares import starting_points
-from spatialfish.assessment.production.model import Draws, Estimate, Model, Stocks
+from spatialfish.assessment.production.model import Model
 from spatialfish.assessment.production.sampler import sample
 from spatialfish.assessment.production.solver import Targets, minimise, solve_years, tame
+from spatialfish.assessment.production.stocks import Draws, Stocks
 from spatialfish.errors import ConvergenceError
 
 _FIXED, _BOUNDED = 1e8, 1e4  # the weights of a miss: within 0.01 % and 1 %

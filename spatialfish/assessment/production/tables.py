@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from spatialfish.assessment.production.advice import interval_columns
-from spatialfish.assessment.production.curve import Array, Curve
-from spatialfish.assessment.production.model import Draws, Estimate
+from spatialfish.assessment.arrays import Array
+from spatialfish.assessment.production.curve import Curve
+from spatialfish.assessment.production.estimate import Estimate
 from spatialfish.assessment.production.rules import QUANTITIES, from_log, to_log
 from spatialfish.assessment.production.settings import ProductionSettings
+from spatialfish.assessment.production.stocks import Draws
 
 ZONES = ("target", "overexploitation", "overexploited", "unacceptable", "unsustainable")
 
@@ -27,6 +28,12 @@ def estimate_table(estimate: Estimate, draws: Draws | None) -> pd.DataFrame:
     rows = list(zip(names, values, *ends, strict=True))
     rows.insert(8, ("objective", estimate.objective, np.nan, np.nan))
     return pd.DataFrame(rows, columns=["quantity", "estimate", "lower", "upper"])
+
+
+def interval_columns(column: str, ends: Array) -> dict[str, Array]:
+    """Name the ends of a column's interval, keeping its unit last."""
+    stem, unit = (column[:-2], "_t") if column.endswith("_t") else (column, "")
+    return {f"{stem}_lower{unit}": ends[0], f"{stem}_upper{unit}": ends[1]}
 
 
 def zone(b_over_bmsy: Array, f_over_fmsy: Array, settings: ProductionSettings) -> Array:

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from spatialfish.assessment.production.aspic_file import aspic_text
-from spatialfish.assessment.production.fit import ProductionFit, fit_production
+from spatialfish.assessment.production.fit import fit_production
+from spatialfish.assessment.production.result import ProductionFit
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.errors import InputError, SpatialfishError, require_choice
 from spatialfish.indices.annual import AnnualIndex

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from spatialfish.assessment.production.findings import label
-from spatialfish.assessment.production.fit import ProductionFit
+from spatialfish.assessment.production.result import ProductionFit
 from spatialfish.assessment.production.rules import from_log, to_log
+from spatialfish.assessment.production.sentences.words import label
 from spatialfish.report.production.stock import RATIOS, ratio_axis
 from spatialfish.report.style import BLUE, GREY, INK, VERMILION, amount_axis, new_figure, year_axis
 

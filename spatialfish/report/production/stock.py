@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from spatialfish.assessment.production.fit import ProductionFit
-from spatialfish.assessment.production.profile import UNDETERMINED
+from spatialfish.assessment.production.result import ProductionFit
+from spatialfish.assessment.production.verdicts import UNDETERMINED
 from spatialfish.report.style import (
     BLUE,
     GREEN,

@@ -4,8 +4,8 @@ from functools import partial
 
 import pandas as pd
 
-from spatialfish.assessment.production.findings import AMOUNTS, label
-from spatialfish.assessment.production.fit import ProductionFit
+from spatialfish.assessment.production.result import ProductionFit
+from spatialfish.assessment.production.sentences.words import AMOUNTS, label
 from spatialfish.report.production import checks, stock
 from spatialfish.report.section import Listing, Plot, Section
 from spatialfish.results import percent

@@ -1,8 +1,8 @@
 import pytest
 
-from spatialfish.assessment.production.diagnostics import search
 from spatialfish.assessment.production.fit import fit_production
 from spatialfish.assessment.production.inputs import prepare
+from spatialfish.assessment.production.methods import search
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.assessment.production.tables import estimate_table
 from spatialfish.read.annual.table import read_annual

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from spatialfish.assessment.production.aspic_file import aspic_text
 from spatialfish.assessment.production.fit import fit_production
 from spatialfish.errors import ConvergenceError, InputError
 from spatialfish.simulate.stock import simulate_stock
@@ -256,3 +257,26 @@ def test_a_status_long_after_the_last_index_is_called_a_projection(fitted, hecat
 
     assert warned(["historical_cpue"])
     assert not warned([])
+
+
+def test_with_the_shape_free_only_the_peak_follows_from_two_fixed_values(fitted):
+    """MSY = Fmsy × Bmsy on any curve, but K = MSY / (r / n) / (Bmsy / K) moves with the shape n."""
+    table = simulate_stock(history="rebuilt", index_sd=0.1, years=20).annual
+    fit = fitted(table, model="pella", fix={"msy": 10_000, "r": 0.4})[0]
+    k = fit.determined.set_index("quantity").loc["k"]
+    assert k.verdict != "fixed"
+    assert k.lower < k.estimate < k.upper
+    with pytest.raises(InputError, match="cannot hold a fixed r"):
+        aspic_text(fit.solution, 1)
+    with pytest.raises(InputError, match="any two give the third"):
+        fitted(table, model="pella", fix={"msy": 10_000, "fmsy": 0.2, "bmsy": 60_000})
+
+
+def test_a_catch_with_an_effort_of_zero_is_still_removed(fitted):
+    stock = simulate_stock(years=15)
+    table = stock.annual[["year", "catch_t"]].assign(effort=stock.truth.f.iloc[:15])
+    table.loc[7, "effort"] = 0
+    fit, value = fitted(table, condition="effort")
+    assert fit.trajectory.catch_t[7] == pytest.approx(table.catch_t[7])
+    assert value.msy == pytest.approx(10_000, rel=1e-3)
+    assert any("an effort of 0 in 1988" in text for text in fit.notes)

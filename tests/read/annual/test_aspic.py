@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from spatialfish.assessment.production.aspic_file import aspic_text
-from spatialfish.assessment.production.diagnostics import search
 from spatialfish.assessment.production.fit import fit_production
 from spatialfish.assessment.production.inputs import prepare
+from spatialfish.assessment.production.methods import search
 from spatialfish.assessment.production.rules import over_file
 from spatialfish.assessment.production.tables import estimate_table
 from spatialfish.errors import InputError

@@ -3,7 +3,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from spatialfish.assessment.production.diagnostics import runs_test
+from spatialfish.assessment.production.residuals import runs_test
 from spatialfish.simulate.stock import simulate_stock
 
 
