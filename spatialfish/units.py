@@ -21,16 +21,19 @@ class Unit(NamedTuple):
 
 UNITS = {
     "kg": Unit("weight", 1, "kgs kilo kilos kilogram kilograms kilogramme kilogrammes"),
-    "t": Unit("weight", 1000, "mt tonne tonnes metricton metrictons metrictonnes"),
-    "kt": Unit("weight", 1e6, "000t 1000t 000tonnes 000mt thousandtonnes kilotonnes"),
+    "t": Unit("weight", 1000, "mt tonne tonnes metricton metrictons metrictonnes 1000kg"),
+    "kt": Unit("weight", 1e6, "000t 1000t 000tonnes 000mt thousandtonnes kilotonnes millionkg"),
     "g": Unit("weight", 0.001, "gram grams"),
     "lb": Unit("weight", _POUND_KG, "lbs pound pounds"),
+    "1000 lb": Unit("weight", 1e3 * _POUND_KG, "1000lbs klb klbs"),
+    "million lb": Unit("weight", 1e6 * _POUND_KG, "millionlbs mlb mlbs"),
     "n": Unit("count", 1, "number numbers count pieces pcs individuals"),
     "s": Unit("time", 1, "sec secs second seconds"),
     "min": Unit("time", 60, "mins minute minutes"),
     "hr": Unit("time", 3600, "h hrs hour hours"),
     "days": Unit("time", 86400),
     "hooks": Unit("hooks", 1, "hook"),
+    "1000 hooks": Unit("hooks", 1000),
     "traps": Unit("traps", 1, "trap pot pots"),
     "m": Unit("length", 1, "metre metres meter meters"),
     "km": Unit("length", 1000, "kilometre kilometres kilometer kilometers"),
@@ -59,6 +62,16 @@ UNITS = {
 # After any other word, "min" means minimum.
 _DURATIONS = {"effort", "eff", "duration", "dur", "time", "tow", "towed", "soak", "haul", "fished"}
 _BRACKETS = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*")
+_MULTIPLIER = re.compile(
+    r"""(?<![a-z\d])(?<!\d[,. ])(?:[x×*][ _]?)?
+    (?: (?P<thousand> thousands?(?![a-z]) | ['’]?000(?:['’]?s(?![a-z]))? | 10(?:\^3|³)
+                    | 1[,. ]?000(?:['’]?s(?![a-z]))? )
+      | (?P<million>  millions?(?![a-z]) | 10(?:\^6|⁶) | 1[,. ]?000[,. ]?000 )
+      | (?P<hundred>  hundreds?(?![a-z]) | 100s?(?=[ _]?[a-z]+\W*$) )
+    )(?![,. ]?\d)(?:[ _]of(?![a-z]))?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_MULTIPLIERS = {"hundred": "100", "thousand": "1000", "million": "million"}
 
 
 @lru_cache(maxsize=1 << 15)
@@ -101,18 +114,49 @@ def known_unit(text: str) -> str | None:
     return _SPELLINGS.get("".join(word for word in words(text) if word not in ("per", "in")))
 
 
+def split_multiplier(header: str) -> tuple[str, str | None]:
+    """Take a multiplier out of a header.
+
+    >>> split_multiplier("cod_kg (x1000)"), split_multiplier("cod_2000")
+    (('cod_kg', '1000'), ('cod_2000', None))
+    """
+    if not (found := _MULTIPLIER.search(header)):
+        return header, None
+    rest = f"{header[: found.start()]} {header[found.end() :]}"
+    return re.sub(r"[(\[]\s*[)\]]", "", rest).strip(), _MULTIPLIERS[str(found.lastgroup)]
+
+
+def multiplied(unit: str, multiplier: str | None) -> str:
+    """Return a multiple of a unit. One that is not known stays text, so that it is asked about.
+
+    >>> multiplied("kg", "1000"), multiplied("kg", "100"), multiplied("kg", None)
+    ('t', '100 kg', 'kg')
+    """
+    return known_unit(f"{multiplier} {unit}") or f"{multiplier} {unit}" if multiplier else unit
+
+
 @lru_cache(maxsize=1 << 15)
 def split_unit(header: str) -> tuple[str, str | None]:
     """Split a header into its folded name and its unit. Text in brackets counts as a unit.
 
     >>> split_unit("Duration (min)"), split_unit("swept_area_ha"), split_unit("depth_min")
     (('duration', 'min'), ('sweptarea', 'ha'), ('depthmin', None))
+    >>> split_unit("Catch (thousands of pounds)")
+    ('catch', '1000 lb')
     """
+    rest, multiplier = split_multiplier(header)
+    name, unit = _split_plain(rest)
+    if unit in UNITS:
+        return name, multiplied(unit, multiplier)
+    return _split_plain(header)
+
+
+def _split_plain(header: str) -> tuple[str, str | None]:
     if bracketed := _BRACKETS.fullmatch(unicodedata.normalize("NFKC", header)):
         name, inside = bracketed.groups()
         if unit := known_unit(inside):
             return fold(name), unit
-        stem, unit = split_unit(name)
+        stem, unit = _split_plain(name)
         return (stem + fold(inside), unit) if unit else (stem, inside.strip() or None)
     parts = words(header)
     for start in range(max(len(parts) - 3, 0), len(parts)):
@@ -124,8 +168,6 @@ def split_unit(header: str) -> tuple[str, str | None]:
             break
         if parts[start:] == ("min",) and _DURATIONS.isdisjoint(before):
             break
-        if before and before[-1] in ("000", "1000", "100", "thousand", "x1000"):
-            return "".join(before[:-1]), " ".join(parts[start - 1 :])
         return "".join(before), unit
     return "".join(parts), None
 

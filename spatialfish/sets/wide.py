@@ -10,42 +10,45 @@ from spatialfish.read.columns import Table
 from spatialfish.results import listing
 from spatialfish.sets.options import ROLES, SetOptions
 from spatialfish.sets.roles import Roles, unit_needed
-from spatialfish.units import fold, known_unit, unit_kind, words
+from spatialfish.units import (
+    fold,
+    known_unit,
+    multiplied,
+    split_multiplier,
+    split_unit,
+    unit_kind,
+    words,
+)
 
 _PADDING = {"catch", "weight", "wt", "landed", "landings"}
-_NOT_SPECIES = {
-    "total",
-    "tot",
-    "all",
-    "sum",
-    "discard",
-    "discards",
-    "discarded",
-    "tonnage",
-    "bait",
-    "fuel",
-    "ice",
-    "vessel",
-    "gear",
-    "door",
-    "sample",
-    "id",
-}
+_NOT_SPECIES = frozenset(
+    words(
+        "total tot all sum discard discards discarded tonnage bait fuel ice vessel gear door "
+        "sample id cpue lpue rate price mean average avg"
+    )
+)
 
 
-def _species_and_unit(table: Table, header: str) -> tuple[str, str | None]:
+def _species_and_unit(header: str) -> tuple[str, str | None]:
     """Split a header such as ``cod_kg``, ``Catch POP (t)`` or ``LE_KG_COD``."""
     if header.upper().startswith("LE_KG_"):
         return header[6:], "kg"
-    pieces = re.findall(r"[^\W_]+", header)
+    plain, multiplier = split_multiplier(header)
+    pieces, unit = re.findall(r"[^\W_]+", plain), split_unit(plain)[1]
     is_unit = [unit_kind(piece) in ROLES["catch"] and len(piece) > 1 for piece in pieces]
-    unit = table.unit(header)
     if unit_kind(unit) in ROLES["catch"] and pieces and known_unit(pieces[-1]) == unit:
         is_unit[-1] = True
-    elif unit_kind(unit) is None and any(is_unit):
+    elif unit_kind(unit) is None and any(is_unit) and not _is_rate(header):
         unit = known_unit(pieces[is_unit.index(True)])
     named = [piece for piece, skip in zip(pieces, is_unit, strict=True) if not skip]
-    return " ".join(piece for piece in named if piece.casefold() not in _PADDING), unit
+    name = " ".join(piece for piece in named if piece.casefold() not in _PADDING)
+    return name, multiplied(unit, multiplier) if unit else multiplier
+
+
+def _is_rate(header: str) -> bool:
+    """Tell ``cod (kg/hr)`` from ``cod/haddock (kg)``."""
+    halves = re.findall(r"([^\W_]+)\W*?/", header)
+    return "per" in words(header) or any(unit_kind(half) in ROLES["catch"] for half in halves)
 
 
 def species_columns(table: Table, roles: Roles, options: SetOptions) -> dict[str, str]:
@@ -57,10 +60,10 @@ def species_columns(table: Table, roles: Roles, options: SetOptions) -> dict[str
     taken = {column for role, column in roles.columns.items() if role not in ("catch", "count")}
     weighed, bare = {}, {}
     for column in table.columns:
-        name, unit = _species_and_unit(table, column)
+        name, unit = _species_and_unit(column)
         if column in taken or not name or _NOT_SPECIES.intersection(words(name)):
             continue
-        if unit_kind(unit) in ROLES["catch"] and "per" not in words(column):
+        if unit_kind(unit) in ROLES["catch"] and not _is_rate(column):
             weighed[name] = column
         elif unit is None and "catch" in options.units:
             values, unreadable = table.parse_numbers(column)
@@ -72,7 +75,7 @@ def species_columns(table: Table, roles: Roles, options: SetOptions) -> dict[str
 
 def with_catch_column(table: Table, roles: Roles, options: SetOptions, column: str) -> Roles:
     """Return the roles with this column as the catch."""
-    unit = options.units.get("catch") or _species_and_unit(table, column)[1]
+    unit = options.units.get("catch") or _species_and_unit(column)[1]
     columns = {
         role: own for role, own in roles.columns.items() if role != "count" and own != column
     }
@@ -98,7 +101,7 @@ def with_species_column(table: Table, roles: Roles, options: SetOptions) -> Role
     if options.species is None:
         if not found or {"catch", "count", "density"} & set(roles.columns):
             return roles
-        if len(found) == 1 and _species_and_unit(table, *found.values())[1]:
+        if len(found) == 1 and _species_and_unit(*found.values())[1]:
             return with_catch_column(table, roles, options, *found.values())
         need = InputError(
             f"{table.name} seems to have a column for each of {listing(found)}.",
@@ -107,8 +110,8 @@ def with_species_column(table: Table, roles: Roles, options: SetOptions) -> Role
         return replace(roles, needs=(*roles.needs, need))
     wanted = fold(options.species)
     matches = [column for column in table.columns if fold(column) == wanted] or sorted(
-        (column for column in table.columns if fold(_species_and_unit(table, column)[0]) == wanted),
-        key=lambda column: unit_kind(_species_and_unit(table, column)[1]) != "weight",
+        (column for column in table.columns if fold(_species_and_unit(column)[0]) == wanted),
+        key=lambda column: unit_kind(_species_and_unit(column)[1]) != "weight",
     )
     if matches and "catch" not in options.columns:
         table.require_single(matches[0])

@@ -181,3 +181,18 @@ def test_datras_hauls_that_are_not_valid_are_set_aside_unless_asked_for(real):
     assert loaded.account.rows.tolist() == [443, 424, 19]
     assert (loaded.sets.catch_n == 0).any()
     assert len(load(path, species="cod", where={"haul_validity": "V,I"}).sets) > 424
+
+
+@pytest.mark.parametrize(
+    ("header", "kg"),
+    [("cod_1000_lb", 453.59237), ("kg cod (x1000)", 1000), ("Cod (thousand tonnes)", 1e6)],
+)
+def test_a_multiplier_in_a_header_is_part_of_its_unit(header, kg):
+    tows = pd.DataFrame({"year": 2020, "effort_hr": 1, header: [1]})
+    assert load_sets(tows, SetOptions(species="cod")).sets.catch_kg.item() == pytest.approx(kg)
+
+
+@pytest.mark.parametrize("header", ["CPUE (kg/hr)", "cod kg/day", "mean_weight_kg", "price_kg"])
+def test_a_rate_or_a_mean_is_not_taken_for_the_catch(header):
+    tows = pd.DataFrame({"year": 2020, "effort_hr": 2, header: [1]})
+    assert "catch_kg" not in load_sets(tows).sets

@@ -19,7 +19,7 @@ from spatialfish.read.at_age.tables import (
 from spatialfish.read.layout import TOTALS
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import count, listing
-from spatialfish.units import convert, fold, unit_kind, words
+from spatialfish.units import convert, split_multiplier, unit_kind, words
 
 BIOLOGY = {
     "m": ("m", "natural_mortality", "natmor"),
@@ -32,29 +32,8 @@ BIOLOGY = {
 GEAR = ("gear", "fleet", "metier")
 INDEX_NAME = ("index", "index_name", "series", "fleet", "survey", "name")
 _ALL_GEARS = re.compile(rf"(?:{TOTALS}|all|combined)(?: (?:all )?(?:gear|fleet|catch)e?s?)?")
-_CATCH = (
-    "catch",
-    "catch_thousands",
-    "catch_millions",
-    "catch_numbers",
-    "canum",
-    "numbers",
-    "number",
-)
-_UNITS = {
-    "thousands": (
-        "thousands",
-        "thousand",
-        "000",
-        "000s",
-        "1000",
-        "1000s",
-        "x1000",
-        "1000n",
-        "000n",
-    ),
-    "millions": ("millions", "million"),
-}
+_CATCH = words("catch catchthousands catchmillions catchnumbers canum numbers number")
+_UNITS = {"1000": "thousands", "million": "millions"}
 _INDEX_VALUES = {
     "value": ("value", "cpue", "observed", "obs"),
     "time": ("time", "time_of_year", "timing", "time_start"),
@@ -192,15 +171,11 @@ def _without_totals(long: pd.DataFrame, name: str, notes: list[str]) -> pd.DataF
 
 
 def _catch_unit(table: Table, header: str) -> str | None:
-    unit = table.unit(header)
-    if unit_kind(unit) == "weight":
+    if unit_kind(table.unit(header)) == "weight":
         raise InputError(
             f"{table.name}: {header!r} is a weight.", "Give the catch at age in numbers of fish."
         )
-    for name, spellings in _UNITS.items():
-        if fold(unit or "") in spellings or fold(header).endswith(name):
-            return name
-    return None
+    return _UNITS.get(split_multiplier(" ".join(words(header)))[1] or "")
 
 
 def _in_kg(
