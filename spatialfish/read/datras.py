@@ -39,7 +39,8 @@ _KEY = (
 )
 _MOST_ORPHANS = 0.01
 _NO_COUNT = (0, 5)  # SpecVal: invalid, and presence only
-_LENGTH_CODES = {".": (0.1, 0.1), "0": (0.1, 0.5), "1": (1, 1), "2": (1, 2), "5": (1, 5)}  # in cm
+_LENGTH_UNITS_CM = {".": 0.1, "0": 0.1, "1": 1, "2": 1, "5": 1}
+_LENGTH_CLASSES_CM = {".": 0.1, "0": 0.5, "1": 1, "2": 2, "5": 5}
 _HEADER = re.compile(r"""(.*[,;\t|])?\s*["']?\s*record[_ ]?(type|header)\b""", re.IGNORECASE)
 
 
@@ -272,7 +273,10 @@ def _hauls(table: Table, key: Sequence[tuple[str, ...]]) -> pd.DataFrame:
 
 def _catches(table: Table, key: Sequence[tuple[str, ...]]) -> pd.DataFrame:
     code = _text(table, "LngtCode", "LengthCode")
-    unit, width = (code.map({k: v[part] for k, v in _LENGTH_CODES.items()}) for part in (0, 1))
+    if column := table.find("LngtCode", "LengthCode"):
+        # The code for millimetres is a full stop, which is read as a blank. A missing code is -9.
+        code = code.mask(table.text(column).isna(), ".")
+    length = _numbers(table, "LngtClass", "LengthClass") * code.map(_LENGTH_UNITS_CM).astype(float)
     factor = _numbers(table, "SubFactor", "SubsamplingFactor").fillna(1)
     return pd.DataFrame(
         {
@@ -285,10 +289,8 @@ def _catches(table: Table, key: Sequence[tuple[str, ...]]) -> pd.DataFrame:
             "category": _text(table, "CatIdentifier", "SpeciesCategory"),
             "total": _numbers(table, "TotalNo", "TotalNumber", required=False),
             "number": _numbers(table, "HLNoAtLngt", "NumberAtLength") * factor,
-            "length_cm": (_numbers(table, "LngtClass", "LengthClass") * unit.astype(float)).round(
-                6
-            ),
-            "class_cm": width.astype(float),
+            "length_cm": length.round(6),
+            "class_cm": code.map(_LENGTH_CLASSES_CM).astype(float),
         }
     )
 

@@ -112,3 +112,9 @@ def test_columns_in_another_order_and_a_typeset_minus(tmp_path):
     lines[1] = lines[1].replace("-9", "−9")
     (tmp_path / "x.csv").write_text("\n".join(lines), "utf-8")
     assert load_sets(tmp_path / "x.csv", SetOptions(species="cod")).sets.catch_n[0] == 8
+
+
+def test_fish_measured_in_millimetres_are_kept(tmp_path):
+    (tmp_path / "x.csv").write_text(MADE_UP.replace("2.0000,0,305,4", "2.0000,.,307,4"))
+    lengths = read_exchange(tmp_path / "x.csv").lengths("cod")
+    assert lengths[["length_cm", "class_cm", "number"]].values.tolist()[0] == [30.7, 0.1, 8]
