@@ -18,6 +18,20 @@ _ANGLE = re.compile(
 )
 _PACKED = re.compile(r"(\d{2,3})(\d\d(?:[.,]\d+)?) ?([NSEW])")  # 5130.5N, as a GPS writes it
 _SIGNS = str.maketrans("º˚′’´″”−–", "°°'''\"\"--")
+# A bare S is not enough: lat_s is as likely to be the start.
+_BELOW_ZERO = {
+    "lon": re.compile(r"[^a-z/](w|west)\W*$", re.IGNORECASE),
+    "lat": re.compile(r"([(\[°] ?s|[^a-z/]south)\W*$", re.IGNORECASE),
+}
+
+
+def below_zero(header: str, axis: str) -> bool:
+    """Tell whether a header says that its degrees are west, or south.
+
+    >>> below_zero("Longitude (°W)", "lon"), below_zero("lat_s", "lat")
+    (True, False)
+    """
+    return bool(_BELOW_ZERO[axis].search(header))
 
 
 def parse_angle(text: str, axis: str) -> float:

@@ -10,26 +10,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+_BLANK_WORDS = ("NA", "N/A", "#N/A", "N.A.", "<NA>", "NaN", "NaT", "NULL", "None", "(blank)", r"\N")
 BLANKS = frozenset(
     spelling
-    for word in (
-        "NA",
-        "N/A",
-        "#N/A",
-        "N.A.",
-        "<NA>",
-        "NaN",
-        "NaT",
-        "NULL",
-        "None",
-        "(blank)",
-        r"\N",
-    )
+    for word in _BLANK_WORDS
     for spelling in (word, word.lower(), word.title(), word.upper())
 ) | {"", ".", "..", "-", "--", "–", "—", "?"}
 
-
 _BLANKS = pa.array(sorted(BLANKS), pa.large_string())
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
 _NOTHING = pa.nulls(1, pa.large_string())
 
 
@@ -124,3 +113,18 @@ def label_keys(names: pd.Series) -> pd.Series:
     ['72', '72', '5c']
     """
     return pd.Series(labels(names, label_key), names.index).astype("str")
+
+
+def one_spelling(text: pd.Series) -> pd.Series:
+    """Give each label its commonest spelling, with full-width letters and digits made plain.
+
+    >>> one_spelling(pd.Series(["north", "North", "Ｎｏｒｔｈ", "５Ｃ", None])).tolist()
+    ['North', 'North', 'North', '5C', nan]
+    """
+    text = pd.Series(labels(text, lambda label: label.translate(_FULL_WIDTH)), text.index)
+    text = text.astype("str")
+    commonest_first = text.value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    usual: dict[str, str] = {}
+    for label in commonest_first.index:
+        usual.setdefault(label_key(label), label)
+    return label_keys(text).map(usual).astype("str")

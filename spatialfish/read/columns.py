@@ -13,11 +13,12 @@ import pandas as pd
 import pyarrow as pa
 
 from spatialfish.errors import InputError, suggest
-from spatialfish.read.cells import as_arrow, distinct, labels, trimmed
+from spatialfish.read.cells import as_arrow, distinct, labels, matches, trimmed
 from spatialfish.read.numbers import Parsed, decimal_mark, open_to_doubt, parse_numbers
-from spatialfish.units import fold, split_unit
+from spatialfish.units import fold, split_unit, words
 
 _MARK_SAMPLE_ROWS = 500
+_ROUNDED = r"^\d(?:[.,]\d+)?[eE]\+\d\d$"  # 1.23457E+11, but not the rectangle 44E3
 
 
 def no_rows(name: str) -> InputError:
@@ -114,11 +115,39 @@ class Table:
         """Return a column as trimmed text, missing where it is blank."""
         return pd.Series(labels(self.frame[column]), name=column).astype("str")
 
+    def identifiers(self, column: str) -> pd.Series:
+        """Return `text` that must tell things apart, unless a spreadsheet has rounded it."""
+        text = self.text(column)
+        rounded = matches(as_arrow(text), _ROUNDED)
+        if rounded.any():
+            raise InputError(
+                f"{self.name}, row {self.rows[rounded.argmax()]}: a spreadsheet has turned a name "
+                f"in column {column!r} into the number {text[rounded.argmax()]}.",
+                "Export the column again from its source, as text.",
+            )
+        return text
+
+    def marked(self, column: str) -> np.ndarray:
+        """Tell which rows say true, yes or 1 in a column."""
+        return self.text(column).str.casefold().isin(["true", "t", "yes", "y", "1"]).to_numpy()
+
     def numbers(self, column: str) -> pd.Series:
         """Return a column as floats, NaN where it is blank. Anything else is an `InputError`."""
         values, unreadable = self.parse_numbers(column)
         self.refuse(column, unreadable, "a number", "Write a plain number there")
         return pd.Series(values, name=column)
+
+    def amounts(self, column: str) -> pd.Series:
+        """Return a column of `numbers` that cannot be negative."""
+        values = self.numbers(column)
+        self.refuse(column, (values < 0).to_numpy(), "zero or more", "Mend it")
+        return values
+
+    def log_errors(self, cv_column: str) -> pd.Series:
+        """Return a column of CVs, as fractions or percentages, as standard errors of logarithms."""
+        in_percent = "%" in cv_column or not {"percent", "pct"}.isdisjoint(words(cv_column))
+        cv = self.amounts(cv_column) / (100 if in_percent else 1)
+        return np.sqrt(np.log1p(cv**2))
 
     def refuse(self, column: str, wrong: np.ndarray, expected: str, remedy: str) -> None:
         """Raise an `InputError` that shows the first of the wrong cells, if there is one."""

@@ -6,6 +6,7 @@ import pandas as pd
 
 from spatialfish.errors import InputError
 from spatialfish.read.columns import no_rows
+from spatialfish.read.conditions import conditions
 from spatialfish.results import Result, count, listing, number, percent
 from spatialfish.sets.convert import FILLED_DEPTHS
 from spatialfish.sets.draft import Rank
@@ -20,7 +21,7 @@ from spatialfish.sets.ledger import (
     Ledger,
 )
 from spatialfish.sets.plan import Plan
-from spatialfish.sets.select import MATCHES, conditions
+from spatialfish.sets.select import MATCHES, where_column
 from spatialfish.sets.times import OTHER_YEAR
 
 _MOST_WARNINGS = 6
@@ -110,9 +111,9 @@ def _require_sets(ledger: Ledger, plan: Plan) -> None:
     if not ledger.rows.total():
         raise no_rows(plan.name)
     remedies = [kind.remedy for kind, _ in ledger.problems.most_common() if kind.remedy]
-    for condition in conditions(plan.options):
+    for condition in conditions(plan.options.where):
         head, recipe = plan.sets[0].opened.head, plan.sets[0].recipe
-        if not condition.test and (column := condition.column(head, recipe)):
+        if not condition.test and (column := where_column(condition, head, recipe)):
             seen = listing(head.text(column).dropna().unique())
             remedies.append(f"The values of {column!r} include {seen}.")
     if any(rank == Rank.NOT_SELECTED for rank, _ in ledger.rows):

@@ -9,6 +9,7 @@ import pandas as pd
 from spatialfish.errors import InputError, suggest
 from spatialfish.read.cells import label_key, labels
 from spatialfish.read.columns import Table, no_rows
+from spatialfish.read.conditions import conditions
 from spatialfish.results import count, listing
 from spatialfish.sets.convert import (
     OF_THE_SPECIES,
@@ -23,7 +24,7 @@ from spatialfish.sets.measures import CATCH_COLUMNS, DENSITY
 from spatialfish.sets.plan import Input, Plan
 from spatialfish.sets.recipe import Recipe
 from spatialfish.sets.repeats import REPEAT
-from spatialfish.sets.select import apply_conditions, conditions
+from spatialfish.sets.select import apply_conditions
 from spatialfish.units import fold, words
 
 _UNNAMED = "(not named)"
@@ -157,7 +158,7 @@ class Catches:
 
 def read_catches(plan: Plan) -> Catches:
     """Read the sets and all their catches, once, for any number of species."""
-    if any(own.name.casefold() == "species" for own in conditions(plan.options)):
+    if any(own.name.casefold() == "species" for own in conditions(plan.options.where)):
         raise InputError(
             "--where species would lose the sets that caught none.", "Use --species NAME."
         )

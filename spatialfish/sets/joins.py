@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
-from spatialfish.read.cells import label_key, labels
+from spatialfish.read.cells import label_keys
 from spatialfish.read.columns import Table
 from spatialfish.results import listing
 from spatialfish.sets.draft import Draft, Evidence, Rank
@@ -48,7 +48,7 @@ def join_keys(
 
 
 def _key(table: Table, column: str) -> pd.Series:
-    return pd.Series(labels(table.frame[column], label_key)).astype("str").fillna("")
+    return label_keys(table.identifiers(column)).fillna("")
 
 
 def _shared_keys(plan: Plan, sets: Table, catches: Table) -> list[tuple[str, str]]:

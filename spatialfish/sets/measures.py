@@ -20,6 +20,7 @@ DENSITY = "density_kg_km2"
 
 _ROLES = {
     "depth_m": "depth",
+    "effort_hr": "effort",
     "swept_area_km2": "swept_area",
     "total_catch_kg": "total_catch",
     "discard_kg": "discard",
@@ -102,10 +103,15 @@ class Measures:
         return table.rename(columns=with_unit)
 
 
+def role_of(column: str) -> str:
+    """Return the role that gives a column of the set table."""
+    return _ROLES.get(column, column)
+
+
 def require_columns(sets: pd.DataFrame, columns: Iterable[str], purpose: str) -> None:
     """Raise an `InputError` if the sets lack a column that ``purpose`` needs, or it is blank."""
     for column in columns:
-        role = _ROLES.get(column, column)
+        role = role_of(column)
         if column not in sets:
             raise InputError(
                 f"{purpose} needs each set's {column}, and no column gives it.",

@@ -9,6 +9,7 @@ import numpy as np
 
 from spatialfish.errors import InputError, suggest
 from spatialfish.read.cells import label_key
+from spatialfish.read.conditions import conditions
 from spatialfish.read.datras import Exchange
 from spatialfish.read.table import Opened, Table
 from spatialfish.results import listing
@@ -19,7 +20,7 @@ from spatialfish.sets.options import SetOptions
 from spatialfish.sets.positions import unit_of_positions_needed
 from spatialfish.sets.recipe import DepthAt, Recipe, Settled
 from spatialfish.sets.roles import Roles, recognise_roles, unknown_columns
-from spatialfish.sets.select import conditions, outlines, unknown_conditions
+from spatialfish.sets.select import outlines, unknown_conditions
 from spatialfish.sets.sources import Sources, open_exchange, open_sources
 from spatialfish.sets.wide import species_columns, with_species_column
 from spatialfish.units import fold
@@ -167,7 +168,7 @@ def make_plan(sources: Sources, options: SetOptions, depth_at: DepthAt | None = 
     )
     if not tables:
         raise InputError("No file of sets was given.", "Name one, or put it under [sets] as file.")
-    any_validity = any(fold(own.name) == "haulvalidity" for own in conditions(options))
+    any_validity = any(fold(own.name) == "haulvalidity" for own in conditions(options.where))
     shared = Recipe(
         options=options,
         year_start=options.year_start or _year_start(options.grid),

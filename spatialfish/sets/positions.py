@@ -1,12 +1,11 @@
 """Where each set was made, in degrees on WGS 84."""
 
-import re
 from typing import Any
 
 import numpy as np
 
 from spatialfish.errors import InputError
-from spatialfish.read.angles import HEMISPHERES, parse_angles
+from spatialfish.read.angles import HEMISPHERES, below_zero, parse_angles
 from spatialfish.read.cells import distinct
 from spatialfish.read.columns import Table
 from spatialfish.read.grid_codes import csquare_centres, ices_centres
@@ -20,11 +19,6 @@ _BESIDE = {
     "minutes": ("min", "mins", "minute", "minutes"),
     "seconds": ("sec", "secs", "seconds"),
     "side": ("hem", "hemi", "hemisphere", "dir", "ns", "ew"),
-}
-# A bare S is not enough: lat_s is as likely to be the start.
-_BELOW_ZERO = {
-    "lon": re.compile(r"[^a-z/](w|west)\W*$", re.IGNORECASE),
-    "lat": re.compile(r"([(\[°] ?s|[^a-z/]south)\W*$", re.IGNORECASE),
 }
 _KM_OR_M = 20_000  # eastings and northings that all lie below this may well be kilometres
 
@@ -165,7 +159,7 @@ def _axis(draft: Draft, table: Table, column: str, axis: str) -> np.ndarray:
         )
         draft.flag(table, beside["side"], np.isnan(side) & ~np.isnan(values), "not a hemisphere")
         values = np.abs(values) * side
-    elif _BELOW_ZERO[axis].search(column):
+    elif below_zero(column, axis):
         draft.evidence.notes += (f"{column!r} was read as below zero, as its header says.",)
         values = -np.abs(values)
     draft.flag(table, column, unreadable, "not a position")

@@ -71,6 +71,8 @@ def read_annual(
     if isinstance(source, str | Path) and is_aspic(Path(source)):
         return read_aspic(source, catch_unit=catch_unit)
     table, years = by_year(read_table(source))
+    if not keep_unfinished_year:
+        table, years = finished_years(table, years)
     column, catch, in_tonnes = read_catch(table, catch_unit)
     rest = {name: table.parse_numbers(name).values for name in table.columns}
     skipped = (_year_column(table), column)
@@ -90,14 +92,8 @@ def read_annual(
         others=others,
         in_tonnes=in_tonnes,
         notes=tuple(notes),
+        warnings=partial_warnings(table, years),
     )
-    partial = None if keep_unfinished_year else table.find("partial")
-    for end in (-1, 0) if partial else ():
-        marked = fold(table.frame[partial].iloc[end]) in ("true", "yes", "1", "10")
-        if marked and len(kept := np.delete(data.years, end)):
-            data = data.between(kept[0], kept[-1]).noting(
-                f"{years[end]} is marked partial and stays out; --keep-unfinished-year keeps it."
-            )
     return _trimmed(data)
 
 
@@ -132,16 +128,36 @@ def by_year(table: Table) -> tuple[Table, np.ndarray]:
     return table.take(order), years
 
 
+def finished_years(table: Table, years: np.ndarray) -> tuple[Table, np.ndarray]:
+    """Leave out a first or last year that a column ``partial`` marks, with a note on the table."""
+    kept, notes = np.ones(len(years), bool), table.notes
+    for end in (-1, 0):
+        if _partial(table)[end] and kept.sum() > 1:
+            kept[end] = False
+            notes += (
+                f"{years[end]} is marked partial and stays out; --keep-unfinished-year keeps it.",
+            )
+    return replace(table.take(kept), notes=notes), years[kept]
+
+
+def partial_warnings(table: Table, years: np.ndarray) -> tuple[str, ...]:
+    """Warn of the years that are marked ``partial`` and are used all the same."""
+    if not (marked := _partial(table)).any():
+        return ()
+    return (
+        f"{table.name} marks {year_spans(years[marked])} as partial. If part of the catch is "
+        "missing, the stock will seem to have yielded less than it did.",
+    )
+
+
+def _partial(table: Table) -> np.ndarray:
+    column = table.find("partial")
+    return table.marked(column) if column else np.zeros(len(table), bool)
+
+
 def amounts(table: Table, column: str) -> np.ndarray:
     """Return a column of numbers that cannot be negative."""
-    values = table.numbers(column).to_numpy()
-    if (values < 0).any():
-        first = int(np.argmax(values < 0))
-        raise InputError(
-            f"{table.name}, row {table.rows[first]}: {column} is {values[first]:g}.",
-            "It cannot be negative. Leave the cell empty if it is unknown.",
-        )
-    return values
+    return table.amounts(column).to_numpy()
 
 
 def read_catch(
@@ -238,12 +254,12 @@ def same_shape(one: Series, other: Series, within: float) -> bool:
 
 def _se_log(table: Table, series: Series, alone: bool) -> np.ndarray:
     stems = dict.fromkeys([series.name, split_unit(series.name)[0]])
-    for kind in ("se_log", "cv"):
+    for kind in ("se_log", "cv", "cv_percent", "cv_pct"):
         names = [name for stem in stems for name in (f"{stem}_{kind}", f"{kind}_{stem}")]
         if column := table.find(*names, *([kind] if alone or series.name == "index" else [])):
-            values = amounts(table, column)
-            values = values / 100 if "%" in column else values
-            return values if kind == "se_log" else np.sqrt(np.log1p(values**2))
+            if kind != "se_log":
+                return table.log_errors(column).to_numpy()
+            return amounts(table, column) / (100 if "%" in column else 1)
     return series.se_log
 
 
@@ -273,7 +289,7 @@ def add_index(data: AnnualData, name: str, annual: pd.DataFrame) -> AnnualData:
     """Add an index, given as ``year, index, se_log``, to a stock's catches."""
     if any(one.name == name for one in (*data.series, *data.others)):
         raise InputError(
-            f"{data.name} has a column {name!r}, and so is an index of the sets called.",
+            f"{data.name} has a column {name!r}, which is also the name of an index of the sets.",
             "Rename the column.",
         )
     positive = annual[annual["index"] > 0].set_index("year")

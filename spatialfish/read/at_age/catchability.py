@@ -59,9 +59,8 @@ def read_abundance(source: Source) -> AtAge:
     if "series" in long:
         long["series"] = long["series"].fillna("unnamed")
     if "time" in long and "z" in long:
-        if (
-            wrong := ~(long["time"].between(0, 1) & (long["z"] >= 0)) & (long["abundance"] > 0)
-        ).any():
+        usable = long["time"].between(0, 1) & (long["z"] >= 0)
+        if (wrong := ~usable & (long["abundance"] > 0)).any():
             raise InputError(
                 f"{table.name}, row {long.loc[wrong, 'row'].iloc[0]}: time or z is blank or wrong.",
                 "Give the time as a fraction of the year, and a total mortality of zero or more.",
@@ -78,5 +77,5 @@ def read_yearly_measures(source: Source, names: Iterable[str]) -> pd.DataFrame:
     table = read_table(source)
     found = {name: table.numbers(column) for name in names if (column := table.find(name))}
     if column := table.find("partial"):
-        found["partial"] = table.text(column).str.casefold().isin(["true", "1", "yes"])
+        found["partial"] = table.marked(column)
     return pd.DataFrame({"year": year_column(table, table.require(*YEAR))} | found)

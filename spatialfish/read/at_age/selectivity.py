@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from spatialfish.errors import InputError, suggest
+from spatialfish.errors import InputError
 from spatialfish.read.at_age.cohort import GEAR
 from spatialfish.read.at_age.tables import (
     AtAge,
@@ -13,7 +13,7 @@ from spatialfish.read.at_age.tables import (
     require_unique,
     single_ages,
 )
-from spatialfish.read.cells import label_key
+from spatialfish.read.conditions import Condition, conditions
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import listing
 
@@ -30,8 +30,9 @@ def read_f_at_age(source: Source, *, where: Mapping[str, str] | None = None) -> 
     [0.3]
     """
     table = read_table(source)
-    for name, value in (where or {}).items():
-        table = _rows_where(table, table.require(name), value)
+    for condition in conditions({key: [value] for key, value in (where or {}).items()}):
+        column = table.require(condition.name)
+        table = _as_written(condition, table, column).keep(table, column)
     long, headers = lengthen(table, values={"f": ("f", "fishing_mortality", "value")}, wide="f")
     layout = "Give year, age and f, or a year and a column for each age."
     require_found(long, table, ["year", "first_age", "f"], layout)
@@ -48,15 +49,12 @@ def read_f_at_age(source: Source, *, where: Mapping[str, str] | None = None) -> 
     return AtAge(table=long.drop(columns="row"), plus_group=plus_group, notes=table.notes)
 
 
-def _rows_where(table: Table, column: str, value: str) -> Table:
-    text = table.text(column).fillna("")
-    keep = text.map(label_key) == label_key(value)
-    keep |= table.parse_numbers(column).values == pd.to_numeric(value, errors="coerce")
-    if not keep.any():
-        raise InputError(
-            f"No row of {table.name} has {column} {value}.", suggest(value, text.unique())
-        )
-    return table.take(keep.to_numpy())
+def _as_written(condition: Condition, table: Table, column: str) -> Condition:
+    """Let a value such as 0.2 pick the rows that say 0.20 or 0,2."""
+    same = table.parse_numbers(column).values == pd.to_numeric(condition.values[0], errors="coerce")
+    if condition.is_bound or not same.any():
+        return condition
+    return condition._replace(values=tuple(table.text(column)[same].unique()))
 
 
 def read_selection(source: Source) -> pd.DataFrame | None:

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
-from spatialfish.read.cells import label_key
+from spatialfish.read.cells import one_spelling
 from spatialfish.read.layout import TOTALS
 from spatialfish.read.table import Table
 from spatialfish.results import Result, listing
@@ -138,11 +137,13 @@ def lengthen(
         long[["first_age", "last_age"]] = age_column(table, age)
     keys = {"year": year, "age": age, "first_age": first, "last_age": last}
     headers = {name: column for name, column in keys.items() if column}
-    for kinds, read in ((labels or {}, partial(_labels, table)), (values, table.numbers)):
-        for name, usual in kinds.items():
-            header = None if across and name == wide else table.find(*usual)
-            if header and header not in headers.values():
-                long[name], headers[name] = read(header), header
+    for name, usual in {**(labels or {}), **values}.items():
+        header = None if across and name == wide else table.find(*usual)
+        if header and header not in headers.values():
+            long[name] = (
+                table.numbers(header) if name in values else one_spelling(table.text(header))
+            )
+            headers[name] = header
     if not across or wide is None:
         return long, headers
     _require_all_known(table, {*headers.values(), *across})
@@ -156,12 +157,6 @@ def lengthen(
         for column in across
     ]
     return pd.concat(parts, ignore_index=True), headers | {column: column for column in across}
-
-
-def _labels(table: Table, column: str) -> pd.Series:
-    """Return a column of names, each spelled as it first was."""
-    text = table.text(column)
-    return text.groupby(text.map(label_key, na_action="ignore")).transform("first").astype("str")
 
 
 def _require_all_known(table: Table, known: set[str]) -> None:

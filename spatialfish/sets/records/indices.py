@@ -4,20 +4,17 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from spatialfish.errors import InputError
 from spatialfish.results import listing
 from spatialfish.sets.records.options import RecordOptions
 from spatialfish.sets.records.reader import RecordReader, Records
-from spatialfish.units import fold
 
 _ROLES = {
     "index": "index",
     "se_log": "se log, log se",
-    "cv": "cv",
+    "cv": "cv, cv percent, cv pct",
     "time_of_year": "time of year",
-    "partial": "partial",
     "method": "method, index name",
     "size": "size",
 }
@@ -35,7 +32,7 @@ def read_index_table(
     chosen = {column: values for column, values in where.items() if reader.table.find(column)}
     reader = RecordReader(reader.table, _ROLES, RecordOptions(where=chosen))
     table = reader.table
-    labels = reader.labels("method", "size", "partial")
+    labels = reader.labels("method", "size")
     if "size" in labels and labels["size"].nunique() > 1:
         sizes = labels["size"].dropna().unique()
         raise InputError(
@@ -46,16 +43,16 @@ def read_index_table(
     rows = reader.periods()[["year"]].assign(
         name=labels.get("method", path.stem), index=table.numbers(table.require("index"))
     )
-    for role in ("se_log", "cv", "time_of_year"):
+    for role in ("se_log", "time_of_year"):
         rows[role] = reader.amount(role) if reader.find(role) else np.nan
-    cv = rows.pop("cv") / (100 if "%" in (reader.find("cv") or "") else 1)
-    rows["se_log"] = rows["se_log"].fillna(np.sqrt(np.log1p(cv**2)))
+    if cv := reader.find("cv"):
+        rows["se_log"] = rows["se_log"].fillna(table.log_errors(cv))
     rows["in_numbers"] = any(
         column.startswith(("density_n_", "cpue_n_", "catch_n")) for column in table.columns
     )
-    partial = labels.get("partial", pd.Series("", rows.index)).fillna("").map(fold)
+    partial = table.marked(column) if (column := table.find("partial")) else False
     last = rows["year"] == rows.groupby("name")["year"].transform("max")
-    unfinished = (partial.isin(["true", "yes", "1"]) & last).fillna(False)
+    unfinished = (last & partial).fillna(False)
     if unfinished.any() and not keep_unfinished_year:
         reader.notes.append(
             f"The last year of {table.name} is marked partial and stays out; "

@@ -1,16 +1,17 @@
 """Tables that are not of sets, read by the roles of their columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from spatialfish.errors import InputError, require_choice, suggest
-from spatialfish.read.cells import label_key, label_keys
-from spatialfish.read.dates import read_dates
+from spatialfish.errors import InputError, require_choice
+from spatialfish.read.cells import label_key, label_keys, one_spelling
+from spatialfish.read.conditions import Condition, conditions
+from spatialfish.read.dates import month_numbers, read_dates
 from spatialfish.read.table import Source, Table, read_table
-from spatialfish.results import Result, count, listing
+from spatialfish.results import Result, listing
 from spatialfish.sets.records.options import RecordOptions
 from spatialfish.units import convert, fold
 
@@ -49,28 +50,14 @@ class RecordReader:
         for role in [*self.options.columns, *self.options.units]:
             require_choice("role", role, self.roles)
         self.table = read_table(source, sheet=self.options.sheet)
-        self.notes = list(self.table.notes)
         self._guessed: dict[str, str] = {}
-        for name, values in self.options.where.items():
-            parts = [part for value in values for part in (value, *value.split(","))]
-            self._keep(self.table.require(name), parts)
+        for condition in conditions(self.options.where):
+            name = condition.name
+            column = self.table.find(name) or (self.find(name) if name in self.roles else None)
+            self.table = condition.keep(self.table, column or self.table.require(name))
         if column := self.find("species"):
             self._one_species(column)
-
-    def _keep(self, column: str, values: Sequence[str]) -> None:
-        text = self.table.text(column)
-        kept = label_keys(text).isin(map(label_key, values)).to_numpy()
-        if not kept.any():
-            raise InputError(
-                f"No row of {self.table.name} has {values[0]!r} in column {column!r}.",
-                suggest(values[0], sorted(text.dropna().unique())),
-            )
-        if not kept.all():
-            self.notes.append(
-                f"{self.table.name}: {kept.sum():,} of {count(len(kept), 'row')} are kept by "
-                f"column {column!r}."
-            )
-        self.table = self.table.take(kept)
+        self.notes = list(self.table.notes)
 
     def _one_species(self, column: str) -> None:
         if wanted := self.options.species:
@@ -80,7 +67,8 @@ class RecordReader:
                 for name in [column, *others]
                 if (label_keys(self.table.text(name)) == label_key(wanted)).any()
             )
-            self._keep(next(holding, column), [wanted])
+            species = Condition("species", "", (wanted,))
+            self.table = species.keep(self.table, next(holding, column))
         elif label_keys(names := self.table.text(column)).nunique() > 1:
             raise InputError(
                 f"{self.table.name} holds several species: {listing(names.dropna().unique())}.",
@@ -115,10 +103,10 @@ class RecordReader:
 
     def labels(self, *roles: str) -> dict[str, pd.Series]:
         """Return the text of those roles that have a column, each label in one spelling."""
-        texts = {role: self.table.text(column) for role in roles if (column := self.find(role))}
         return {
-            role: text.groupby(label_keys(text), dropna=False).transform("first")
-            for role, text in texts.items()
+            role: one_spelling(self.table.identifiers(column))
+            for role in roles
+            if (column := self.find(role))
         }
 
     def amount(self, role: str, to: str | None = None, column: str | None = None) -> pd.Series:
@@ -126,8 +114,7 @@ class RecordReader:
         column = column or self.find(role)
         if column is None:
             raise self.missing(role)
-        values = self.table.numbers(column)
-        self.table.refuse(column, (values < 0).to_numpy(), "zero or more", "Mend it")
+        values = self.table.amounts(column)
         if to is None or values.isna().all():
             return values
         unit = self.options.units.get(role) or self.table.unit(column)
@@ -180,8 +167,7 @@ class RecordReader:
         text = self.table.text(column)
         number = pd.to_numeric(text.str.lstrip("Qq"), errors="coerce")
         if role == "month":
-            named = pd.to_datetime(text.str[:3], format="%b", errors="coerce").dt.month
-            number = number.fillna(named)
+            number = number.fillna(pd.Series(month_numbers(text)))
         bad = text.notna() & ~number.isin(range(1, most + 1))
         self.table.refuse(column, bad.to_numpy(), f"a {role}", f"Write a number from 1 to {most}")
         split = years["fishing_year"].str.contains("/")

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from spatialfish.errors import InputError
+from spatialfish.read.angles import below_zero, parse_angles
 from spatialfish.read.cells import label_keys
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.sets.records.options import RecordOptions
@@ -54,7 +55,10 @@ def read_weights(
             reader.table.refuse(str(reader.find("area")), total.to_numpy(), "one area", remedy)
     for role in ("lon", "lat"):
         if column := reader.find(role):
-            table[role] = reader.table.parse_numbers(column)[0]
+            table[role], unreadable = parse_angles(reader.table, column, role)
+            reader.table.refuse(column, unreadable, "a position", "Write it in decimal degrees")
+            if below_zero(column, role):
+                table[role] = -table[role].abs()
     columns = {role: reader.find(role) for role in ("landings", "discard", "tac")}
     if amount != "landings":
         columns = {amount: columns[amount]}

@@ -62,7 +62,7 @@ def test_a_catch_without_a_unit_is_not_taken_for_tonnes():
         ({"year": [2001, 2001, 2002]}, "more than one row for 2001"),
         ({"year": [2001, 2002, 2005]}, "no row for 2003–2004"),
         ({"year": [2001, 2001.5, 2002]}, "row 3: '2001.5' is not a year"),
-        ({"catch_t": [1, -99, 3]}, "row 3: catch_t is -99"),
+        ({"catch_t": [1, -99, 3]}, "row 3: '-99' in column 'catch_t' is not zero or more"),
         ({"cpue": ["1", "l.5", "?"]}, "'l.5' in column 'cpue' is not a number"),
     ],
 )
@@ -94,3 +94,16 @@ def test_the_countries_that_add_up_to_the_catch_are_not_indices(discards):
 def test_one_of_several_catches_is_not_offered_as_the_catch():
     with pytest.raises(InputError, match="catch_usa and catch_canada, but no column of the total"):
         read_annual(table(catch_canada=1).rename(columns={"catch_t": "catch_usa"}))
+
+
+def test_a_partial_year_that_cannot_be_left_out_is_a_warning():
+    table = pd.DataFrame({"year": [1, 2, 3, 4], "catch_t": 5, "partial": [0, 1.0, 0, 1.0]})
+    data = read_annual(table)
+    assert data.years.tolist() == [1, 2, 3]
+    assert "marks 2 as partial" in data.warnings[0]
+
+
+@pytest.mark.parametrize("header", ["cv (%)", "cpue_cv_percent"])
+def test_a_cv_in_percent(header):
+    table = pd.DataFrame({"year": [1, 2], "catch_t": 5, "cpue": [2, 3], header: 100})
+    assert read_annual(table).series[0].se_log == pytest.approx([np.log(2) ** 0.5] * 2)
