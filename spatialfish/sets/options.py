@@ -1,12 +1,12 @@
 """How to read and select sets: the ``[sets]`` table of the project file."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import Field, field_validator
 
 from spatialfish.errors import InputError, require_choice
-from spatialfish.settings import InputFile, Settings
+from spatialfish.settings import InputFile, Settings, Text, Texts, several
 from spatialfish.units import require_unit
 
 _LENGTH = ("length",)
@@ -47,19 +47,6 @@ ROLES: dict[str, tuple[str, ...]] = {
 }
 MISSING_CODES = (-9.0, -99.0, -999.0, -9999.0, -99999.0, 9999.0, 99999.0, 999999.0)
 _DATE_ORDERS = {"day": "dmy", "month": "mdy", "year": "ymd"}
-
-
-def _as_text(value: Any) -> Any:
-    return str(value) if isinstance(value, int | float) else value
-
-
-def _as_texts(value: Any) -> Any:
-    several = isinstance(value, list | tuple | set | range)
-    return tuple(map(_as_text, value if several else [value]))
-
-
-Text = Annotated[str, BeforeValidator(_as_text)]
-Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 
 
 class SetOptions(Settings):
@@ -129,7 +116,7 @@ class SetOptions(Settings):
     @classmethod
     def _spans(cls, given: Any) -> tuple[int, ...]:
         years: set[int] = set()
-        for span in filter(None, ",".join(map(str, _as_texts(given))).split(",")):
+        for span in filter(None, ",".join(map(str, several(given))).split(",")):
             ends = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", span)
             if not ends or ends[1] > (ends[2] or ends[1]):
                 raise InputError(

@@ -5,8 +5,7 @@ from typing import Literal
 from pydantic import NonNegativeFloat, NonNegativeInt
 
 from spatialfish.project.options.cohort import Span
-from spatialfish.sets.options import Texts
-from spatialfish.settings import InputFile, Settings
+from spatialfish.settings import InputFile, Settings, Texts
 
 
 class CatchabilityOptions(Settings):

@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, NonNegativeFloat, NonNegativeInt
 
 from spatialfish.errors import InputError
-from spatialfish.sets.options import Texts
-from spatialfish.settings import InputFile, Settings
+from spatialfish.settings import InputFile, Settings, Texts
 
 
 def _span(given: Any) -> Any:

@@ -4,8 +4,7 @@ from typing import Literal
 
 from pydantic import Field, PositiveInt
 
-from spatialfish.sets.options import Texts
-from spatialfish.settings import Settings
+from spatialfish.settings import Settings, Texts
 
 
 class DesignOptions(Settings):

@@ -2,8 +2,7 @@
 
 from pydantic import Field, PositiveFloat
 
-from spatialfish.sets.options import Texts
-from spatialfish.settings import InputFile, Settings
+from spatialfish.settings import InputFile, Settings, Texts
 
 
 class ExportOptions(Settings):

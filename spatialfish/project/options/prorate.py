@@ -2,9 +2,8 @@
 
 from pydantic import Field
 
-from spatialfish.sets.options import Text
 from spatialfish.sets.records.options import RecordOptions
-from spatialfish.settings import InputFile
+from spatialfish.settings import InputFile, Text
 
 
 class ProrateOptions(RecordOptions):

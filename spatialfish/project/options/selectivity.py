@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, NonNegativeFloat
 
 from spatialfish.project.options.cohort import Span
-from spatialfish.sets.options import SetOptions, Text
-from spatialfish.settings import InputFile, Settings
+from spatialfish.sets.options import SetOptions
+from spatialfish.settings import InputFile, Settings, Text
 
 
 def _years(given: Any) -> tuple[int, ...]:

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from spatialfish.sets.options import SetOptions, Texts
-from spatialfish.settings import InputFile, Settings
+from spatialfish.sets.options import SetOptions
+from spatialfish.settings import InputFile, Settings, Texts
 
 
 class SurveyOptions(Settings):

@@ -2,8 +2,7 @@
 
 from pydantic import PositiveInt
 
-from spatialfish.sets.options import Texts
-from spatialfish.settings import Settings
+from spatialfish.settings import Settings, Texts
 
 
 class SynopsisOptions(Settings):

@@ -4,8 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from spatialfish.sets.options import Text, Texts
-from spatialfish.settings import InputFile, Settings
+from spatialfish.settings import InputFile, Settings, Text, Texts
 
 
 class RecordOptions(Settings):
