@@ -135,9 +135,14 @@ def test_only_what_is_needed_is_withheld():
     assert screen(in_cells("abcd", "ab", "a", "abc")).cells.x.tolist() == [0]
 
 
-@pytest.mark.parametrize("third", [None, "", " ", "unknown", "A "])
+@pytest.mark.parametrize("third", [None, "", " ", "unknown", "NULL", "-9", "A "])
 def test_a_blank_or_respelt_vessel_is_not_a_further_one(third):
     assert screen(in_cells(["a", "b", third], "xyz", "wxyz")).cells.x.tolist() == [2]
+
+
+@pytest.mark.parametrize("fleet", [["7", "007", "7.0"], ["Ann B", "ANN  B", "annb"]])
+def test_one_vessel_written_three_ways_is_one(fleet):
+    assert screen(in_cells(fleet, "xyz", "wxyz")).cells.x.tolist() == [2]
 
 
 def test_a_vessel_whose_catch_is_unknown_gives_no_cover():

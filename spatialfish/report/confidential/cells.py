@@ -7,15 +7,11 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
-from spatialfish.report.confidential.groups import (
-    NO_VESSEL,
-    Flags,
-    Layer,
-    vessel_codes,
-)
+from spatialfish.report.confidential.groups import Flags, Layer
 from spatialfish.report.confidential.sizes import OPENING_SHARE, Screen
 from spatialfish.results import Result, count, listing, percent
 from spatialfish.sets.measures import Measures
+from spatialfish.sets.vessels import NO_VESSEL, vessel_codes
 from spatialfish.space.cells import GriddedSets, memberships
 from spatialfish.space.grid import DEFAULT_SIZES, Grid
 from spatialfish.space.placing import PERIODS
@@ -109,44 +105,26 @@ def screen_cells(
     by_size = {str(size): cells for size, cells in gridded.cells.groupby("size", sort=False)}
     by_size = dict(sorted(by_size.items(), key=lambda item: item[1]["area_km2"].median()))
     periods = _period_totals(next(iter(by_size.values())), keys, measures)
-    rule_on = min_vessels > 1 and "vessel" in sets
-    notes, warnings = [], []
 
-    if rule_on:
-        points, rows = memberships(sets, gridded)
-        # A vessel whose catch or effort is unknown gives the others no cover.
-        vessel = np.where(points["ratio_sets"] > 0, vessel_codes(points["vessel"]), NO_VESSEL)
-        layers = {
-            size: Layer(
-                cell=rows[size] - cells.index[0],
-                period=cells.groupby(keys).ngroup().to_numpy(),
-                effort=cells[measures.effort].to_numpy(float),
-            )
-            for size, cells in by_size.items()
-        }
-        screen = Screen(layers, vessel, min_vessels)
-        shown = screen.best() if tuple(gridded.grids) == DEFAULT_SIZES else screen.of(list(layers))
+    if rule_on := min_vessels > 1 and "vessel" in sets:
+        screen = _screen(gridded, sets, by_size, min_vessels)
+        shown = screen.best() if tuple(gridded.grids) == DEFAULT_SIZES else screen.of(list(by_size))
         periods.loc[screen.too_few(), periods.columns.difference(keys)] = np.nan
+        withheld = _shares_withheld(by_size, shown, measures)
+        opening = _opening_size(withheld)
         rule = (
             f"A cell and {gridded.period} with fewer than {min_vessels} vessels is withheld, "
             "and so are enough others that it cannot be found by subtraction."
         )
+        findings, warnings = _opening_sentences(withheld, opening, min_vessels, measures)
         notes = [rule, *_rule_notes(by_size, shown, sets, periods, gridded.period)]
     else:
         shown = {size: np.ones(len(cells), dtype=bool) for size, cells in by_size.items()}
-        cause = (
-            "The confidentiality rule is off (--min-vessels 1)"
-            if min_vessels == 1
-            else "The sets have no vessel column"
-        )
-        rule = f"{cause}, so nothing is withheld: a cell may show a single vessel's fishing."
-        warnings = [rule if min_vessels == 1 else f"{rule} Name the column with --col vessel=NAME."]
+        withheld = _shares_withheld(by_size, shown, measures)
+        opening = gridded.index_size
+        rule, warning = _no_rule(min_vessels)
+        findings, warnings, notes = (), [warning], []
 
-    withheld = pd.DataFrame(_account(by_size[size], shown[size], measures) for size in shown)
-    opening = _opening_size(withheld) if rule_on else gridded.index_size
-    findings: tuple[str, ...] = ()
-    if rule_on:
-        findings, warnings = _opening_sentences(withheld, opening, min_vessels, measures)
     open_periods = periods.dropna(subset="sets")[keys]
     return ScreenedCells(
         cells=pd.concat([by_size[size][shown[size]] for size in shown])
@@ -172,6 +150,34 @@ def screen_cells(
     )
 
 
+def _screen(
+    gridded: GriddedSets, sets: pd.DataFrame, by_size: dict[str, pd.DataFrame], min_vessels: int
+) -> Screen:
+    """Tell the rule each set's vessel, and its cell at each size."""
+    points, rows = memberships(sets, gridded)
+    # A vessel whose catch or effort is unknown gives the others no cover.
+    vessel = np.where(points["ratio_sets"] > 0, vessel_codes(points["vessel"]), NO_VESSEL)
+    layers = {
+        size: Layer(
+            cell=rows[size] - cells.index[0],
+            period=cells.groupby(PERIODS[gridded.period]).ngroup().to_numpy(),
+            effort=cells[gridded.measures.effort].to_numpy(float),
+        )
+        for size, cells in by_size.items()
+    }
+    return Screen(layers, vessel, min_vessels)
+
+
+def _no_rule(min_vessels: int) -> tuple[str, str]:
+    """Return the sentence that says why nothing is withheld, and the warning that gives it."""
+    effect = "so nothing is withheld: a cell may show a single vessel's fishing."
+    if min_vessels == 1:
+        rule = f"The confidentiality rule is off (--min-vessels 1), {effect}"
+        return rule, rule
+    rule = f"The sets have no vessel column, {effect}"
+    return rule, f"{rule} Name the column with --col vessel=NAME."
+
+
 def _period_totals(cells: pd.DataFrame, keys: list[str], measures: Measures) -> pd.DataFrame:
     catch, effort = f"ratio_{measures.catch}", f"ratio_{measures.effort}"
     amounts = ["sets", measures.effort, measures.catch, catch, effort]
@@ -180,19 +186,19 @@ def _period_totals(cells: pd.DataFrame, keys: list[str], measures: Measures) -> 
     return totals.astype({"sets": "Int64"}).reset_index()
 
 
-def _account(cells: pd.DataFrame, shown: Flags, measures: Measures) -> dict[str, object]:
-    def share(column: str) -> float:
-        total = cells[column].sum()
-        return cells[column][~shown].sum() / total if total else 0.0
-
-    return {
-        "size": cells["size"].iloc[0],
-        "cells": len(cells),
-        "withheld_cells": int((~shown).sum()),
-        "sets_share": share("sets"),
-        "effort_share": share(measures.effort),
-        "catch_share": share(measures.catch),
-    }
+def _shares_withheld(
+    by_size: dict[str, pd.DataFrame], shown: dict[str, Flags], measures: Measures
+) -> pd.DataFrame:
+    amounts = {"sets_share": "sets", "effort_share": measures.effort, "catch_share": measures.catch}
+    rows = []
+    for size, flags in shown.items():
+        cells, withheld = by_size[size], by_size[size][~flags]
+        shares = {
+            share: withheld[amount].sum() / (cells[amount].sum() or 1)
+            for share, amount in amounts.items()
+        }
+        rows.append({"size": size, "cells": len(cells), "withheld_cells": len(withheld), **shares})
+    return pd.DataFrame(rows)
 
 
 def _opening_size(withheld: pd.DataFrame) -> str:

@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Codes = NDArray[np.intp]
+from spatialfish.sets.vessels import Codes, count_vessels
+
 Flags = NDArray[np.bool_]
-NO_VESSEL = -1
-_PLACEHOLDERS = ("", "-", "?", "n/a", "na", "none", "unk", "unknown")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,26 +29,6 @@ class Layer:
     def share(self, chosen: Flags) -> float:
         """Return the share of all effort that is in some of the cells."""
         return self.effort[chosen].sum() / (self.effort.sum() or 1)
-
-
-def vessel_codes(labels: pd.Series) -> Codes:
-    """Number the vessels, so that neither a blank nor another spelling adds one.
-
-    >>> vessel_codes(pd.Series(["Ann", "ANN ", None, "Bo", "unknown"]))
-    array([ 0,  0, -1,  1, -1])
-    """
-    codes, names = pd.factorize(labels)
-    plain = pd.Series(names.astype(str), dtype=str).str.strip().str.casefold()
-    merged = pd.factorize(plain.mask(plain.isin(_PLACEHOLDERS)))[0]
-    return np.append(merged, NO_VESSEL)[codes]
-
-
-def count_vessels(group: Codes, vessel: Codes, groups: int) -> Codes:
-    """Count the different vessels in each of the groups, which are numbered from 0."""
-    known = vessel != NO_VESSEL
-    fleet = vessel.max(initial=0) + 1
-    visits = pd.unique(group[known].astype(np.int64) * fleet + vessel[known])
-    return np.bincount(visits // fleet, minlength=groups)
 
 
 def release(

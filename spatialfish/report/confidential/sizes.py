@@ -1,6 +1,7 @@
 """The rule over several sizes at once: larger cells go first, and smaller ones fit inside them."""
 
-from spatialfish.report.confidential.groups import Codes, Flags, Layer, count_vessels, release
+from spatialfish.report.confidential.groups import Flags, Layer, release
+from spatialfish.sets.vessels import Codes, count_vessels
 
 OPENING_SHARE = 0.8
 

@@ -1,9 +1,8 @@
 """The rule for yearly values of cells that do not add up, such as a model's densities."""
 
-import numpy as np
 import pandas as pd
 
-from spatialfish.report.confidential.groups import count_vessels, vessel_codes
+from spatialfish.sets.vessels import vessels_by
 from spatialfish.space.cells import assign_cells
 from spatialfish.space.grid import Grid
 
@@ -29,6 +28,6 @@ def screen_values(
     if min_vessels <= 1 or "vessel" not in sets:
         return values
     placed = assign_cells(sets.dropna(subset=["year", "lon", "lat"]), grid)
-    cell, cells = pd.MultiIndex.from_frame(placed[_KEYS].astype(np.int64)).factorize()
-    enough = count_vessels(cell, vessel_codes(placed["vessel"]), len(cells)) >= min_vessels
-    return values[pd.MultiIndex.from_frame(values[_KEYS].astype(np.int64)).isin(cells[enough])]
+    vessels = vessels_by(placed, _KEYS)
+    enough = vessels.index[vessels >= min_vessels]
+    return values[pd.MultiIndex.from_frame(values[_KEYS]).isin(enough)]
