@@ -44,18 +44,27 @@ def execute(step: str, study: Study, output: Output) -> None:
         result = study.result(step)
     table = output.table or next(iter(result.tables))
     require_choice("table", table, result.tables)
-    if output.out:
-        from spatialfish.project.folder import staged
-        from spatialfish.project.outputs import write_step
-
-        with staged(output.out, inputs=study.input_files()) as folder:
-            for warning in write_step(step, study, folder):
-                say(warning, "warning")
+    written = _write(step, study, output.out) if output.out else None
     print_table(result.tables[table])
     say_result(result, but=_account(study))
-    if output.out:
-        say(f"The results are in {output.out}.")
+    if written:
+        say_result(written)
     _say_account(_account(study))
+
+
+def _write(step: str, study: Study, out: Path) -> Result:
+    """Write a step's files, and return what there is to say of the folder."""
+    from spatialfish.project.folder import files_in, left_over, staged
+    from spatialfish.project.outputs import write_step
+    from spatialfish.results import Result, listing
+
+    with staged(out, inputs=study.input_files()) as folder:
+        warnings = write_step(step, study, folder)
+        written = files_in(folder)
+    where = f"The results are in {out}."
+    if older := left_over(out, written, study.input_files()):
+        where += f" These files there are from before: {listing(older, 5)}."
+    return Result(findings=(where,), warnings=tuple(warnings))
 
 
 def say_run(run: Run | Synopsis, out: Path, study: Study | None = None) -> None:
@@ -85,6 +94,9 @@ def _say_steps(run: Run, said: set[str]) -> None:
             say(" ".join([f"\n{step}:", *result.findings[:1]]))
         for text in warnings:
             say(text, "warning")
+    for text in run.unprotected:
+        say("")
+        say(text, "warning")
 
 
 def _say_account(account: Result | None) -> None:

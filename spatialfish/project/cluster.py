@@ -25,6 +25,17 @@ def on_cluster(scheduler: str | None) -> Iterator[None]:
     scheduler
         The address of a dask scheduler; ``"local"`` for a worker on each core of this machine; or
         None for no cluster.
+
+    Examples
+    --------
+    The trials are the same wherever they run:
+
+    >>> from spatialfish import fit_production, simulate_stock
+    >>> annual = simulate_stock(index_sd=0.1).annual
+    >>> with on_cluster("local"):
+    ...     fit = fit_production(annual, bootstrap=20)
+    >>> fit.trials.equals(fit_production(annual, bootstrap=20).trials)
+    True
     """
     if scheduler is None:
         yield

@@ -92,7 +92,19 @@ def is_project_file(path: Path) -> bool:
 
 
 def read_project(path: str | Path) -> Project:
-    """Read a project file. The paths in it are taken relative to its folder."""
+    """Read a project file. The paths in it are taken relative to its folder.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> scratch = TemporaryDirectory()
+    >>> path = Path(scratch.name) / "project.toml"
+    >>> _ = path.write_text('sets.file = "tows.csv" \\n grid.sizes = ["20km"]')
+    >>> project = read_project(path)
+    >>> project.grid.sizes, project.sets.file == path.parent / "tows.csv"
+    (('20km',), True)
+    >>> scratch.cleanup()
+    """
     from spatialfish.read.text import read_text
 
     path = Path(path)

@@ -60,6 +60,16 @@ def files_in(folder: Path) -> list[str]:
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
 
 
+def left_over(out: Path, written: Iterable[str], inputs: Iterable[Path]) -> list[str]:
+    """Name the files in a folder that look like results, but were neither written now nor read."""
+    known = {path.resolve() for path in (*inputs, *(out / name for name in written))}
+    return sorted(
+        path.relative_to(out).as_posix()
+        for path in (*out.glob("*"), *out.glob("geotiff/*"))
+        if path.suffix in _FILE_SUFFIXES and path.resolve() not in known
+    )
+
+
 def _swap(work: Path, out: Path, inputs: set[Path], outdated: Iterable[str]) -> None:
     new = files_in(work / "new")
     for name in new:

@@ -11,6 +11,8 @@ from spatialfish import __version__
 from spatialfish.errors import InputError
 from spatialfish.project.folder import files_in
 from spatialfish.project.study import Study
+from spatialfish.read.text import reading
+from spatialfish.report.tables import read_csv
 
 RESULTS_FORMAT = 1
 MANIFEST = "manifest.json"
@@ -72,9 +74,27 @@ def read_manifest(folder: str | Path) -> dict[str, Any]:
 
 
 def read_results(folder: str | Path) -> dict[str, pd.DataFrame]:
-    """Return the tables in a folder that `run` wrote, by names such as ``biomass_annual``."""
-    tables = [Path(name) for name in read_manifest(folder)["files"] if name.startswith("tables/")]
-    return {table.stem: pd.read_csv(Path(folder) / table) for table in tables}
+    """Return the tables in a folder that `run` wrote, by names such as ``biomass_annual``.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from spatialfish import Project, run_project
+    >>> scratch = TemporaryDirectory()
+    >>> folder = Path(scratch.name)
+    >>> sets = pd.DataFrame({"year": [2020, 2021], "catch_kg": [30, 20], "effort_hr": 2})
+    >>> sets.to_csv(folder / "sets.csv", index=False)
+    >>> run = run_project(Project.parse({"sets": {"file": folder / "sets.csv"}}), folder / "out")
+    >>> read_results(folder / "out")["index_cpue_annual"]["cpue_kg_per_hr"].tolist()
+    [15.0, 10.0]
+    >>> scratch.cleanup()
+    """
+    tables = {}
+    for name in read_manifest(folder)["files"]:
+        if name.startswith("tables/"):
+            with reading(path := Path(folder) / name):
+                tables[path.stem] = read_csv(path)
+    return tables
 
 
 def earlier_files(out: Path) -> list[str]:

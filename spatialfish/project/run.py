@@ -21,6 +21,23 @@ def run_project(project: Project | str | Path, out: str | Path) -> Run | Synopsi
     ----------
     project
         A project file, or its settings.
+    out
+        The folder, which is made if need be.
+
+    Examples
+    --------
+    Sets with no positions or depths allow an index, but no map:
+
+    >>> import pandas as pd
+    >>> from tempfile import TemporaryDirectory
+    >>> scratch = TemporaryDirectory()
+    >>> folder = Path(scratch.name)
+    >>> sets = pd.DataFrame({"year": [2020, 2021], "catch_kg": [30, 20], "effort_hr": 2})
+    >>> sets.to_csv(folder / "sets.csv", index=False)
+    >>> run = run_project(Project.parse({"sets": {"file": folder / "sets.csv"}}), folder / "out")
+    >>> list(run.results), (folder / "out" / "report.html").exists()
+    (['check', 'index'], True)
+    >>> scratch.cleanup()
     """
     if isinstance(project, Project):
         return run_study(Study(project), Path(out))

@@ -13,6 +13,7 @@ from spatialfish.errors import SpatialfishError
 from spatialfish.project.file import Project, is_project_file
 
 if TYPE_CHECKING:
+    import geopandas as gpd
     import pandas as pd
 
     from spatialfish.sets.load import LoadedSets
@@ -100,6 +101,14 @@ class Study:
         from spatialfish.space.bathymetry import read_bathymetry
 
         return self.once("bathymetry", lambda: read_bathymetry(path, positive))
+
+    def shapes(self, path: Path | None) -> gpd.GeoDataFrame | None:
+        """Return the polygons of a file, if one is named, reading it only once."""
+        if path is None:
+            return None
+        from spatialfish.read.shapes import read_shapes
+
+        return self.once(("shapes", path), lambda: read_shapes(path))
 
     @property
     def depth_at(self) -> Callable[..., Any] | None:

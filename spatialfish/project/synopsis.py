@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -21,7 +22,7 @@ from spatialfish.project.options.synopsis import SynopsisOptions
 from spatialfish.project.results_folder import Run, write_run
 from spatialfish.project.steps.grid import gridded
 from spatialfish.project.study import Study
-from spatialfish.report.page import SpeciesRow, overview_page
+from spatialfish.report.overview import SpeciesRow, overview_page
 from spatialfish.report.tables import write_csv
 from spatialfish.results import Result, count, listing
 from spatialfish.sets.account import account_in_words
@@ -65,62 +66,76 @@ def write_synopsis(study: Study, folder: Path) -> Synopsis:
     options = study.project.synopsis
     _refuse_files_of_one_stock(study.project)
     every = load_species(study.project.sets.file, study.project.sets, depth_at=study.depth_at)
-    names = _chosen(every, options)
-    folders = dict(zip(names, _folder_names(names), strict=True))
-    rows = []
-    accounts: dict[str, LoadedSets] = {}
-    for row, files in track(_outcomes(study, every, names, accounts), "Species", len(names)):
-        for name, content in files.items():
-            (path := folder / folders[row.name] / name).parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(content)
-        rows.append(replace(row, link=f"{folders[row.name]}/report.html") if files else row)
+    rows, accounts = _write_species(study, every, folder)
     if options.commonest:  # a catch that was not weighed counts in the choice, but not here
         rows.sort(key=lambda row: -row.sets)
-    done = [row for row in rows if row.link]
+    done = [row for row in rows if row.folder]
     if not done:
         raise InputError(f"No species could be analysed. {rows[0].name}:", str(rows[0].reason))
 
-    table = pd.DataFrame(
-        {
-            "species": row.name,
-            "sets": row.sets,
-            "catch": row.catch,
-            "catch_unit": row.catch_unit,
-            "folder": folders[row.name] if row.link else None,
-            "finding": row.finding,
-            "reason": row.reason,
-        }
-        for row in rows
-    )
-    write_csv(table, folder / "tables" / "synopsis_species.csv")
     summary = (
         f"Analysed {len(done):,} of the {count(len(every.species), 'species', 'species')} caught."
     )
     account = study.once("account", lambda: _common_account(accounts))
     shared = _common([row.warnings for row in done])
+    rows = [
+        replace(row, warnings=tuple(text for text in row.warnings if text not in shared))
+        for row in rows
+    ]
     page = overview_page(
         title=study.project.title or f"Species in {study.title}",
-        rows=[
-            replace(row, warnings=tuple(text for text in row.warnings if text not in shared))
-            for row in rows
-        ],
+        rows=rows,
         subtitle=summary,
         warnings=shared,
         notes=account.notes,
     )
     (folder / "overview.html").write_text(page, encoding="utf-8")
-    write_manifest(study, folder, species={row.name: folders[row.name] for row in done})
-    failed = [row for row in rows if not row.link and row.sets >= options.least_sets]
-    rare = len(rows) - len(done) - len(failed)
-    notes = [f"Too rare to analyse: {count(rare, 'species', 'species')}."] * bool(rare)
-    if doubted := [row.name for row in done if set(row.warnings) - set(shared)]:
-        notes.append(f"The overview gives further reasons for doubt for {listing(doubted, 4)}.")
+    table = _species_table(rows)
+    write_csv(table, folder / "tables" / "synopsis_species.csv")
+    write_manifest(study, folder, species={row.name: row.folder for row in done})
+    failures, notes = _sentences(rows, options.least_sets)
     return Synopsis(
         species=table,
         findings=(summary,),
-        warnings=(*shared, *(f"No results for {row.name}: {row.reason}" for row in failed)),
+        warnings=(*shared, *failures),
         notes=(*notes, *account.notes),
     )
+
+
+def _write_species(
+    study: Study, every: LoadedSpecies, folder: Path
+) -> tuple[list[SpeciesRow], dict[str, LoadedSets]]:
+    """Write each species' folder. Return their rows of the overview, and their accounts."""
+    names = _chosen(every, study.project.synopsis)
+    folders = dict(zip(names, _folder_names(names), strict=True))
+    rows = []
+    accounts: dict[str, LoadedSets] = {}
+    for row, files in track(_outcomes(study, every, names, accounts), "Species", len(names)):
+        for name, content in files.items():
+            path = folder / folders[row.name] / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        rows.append(replace(row, folder=folders[row.name]) if files else row)
+    return rows, accounts
+
+
+def _species_table(rows: list[SpeciesRow]) -> pd.DataFrame:
+    columns = ["sets", "catch", "catch_unit", "folder", "finding", "reason"]
+    return pd.DataFrame(
+        {"species": row.name} | {name: getattr(row, name) for name in columns} for row in rows
+    )
+
+
+def _sentences(rows: list[SpeciesRow], least_sets: int) -> tuple[list[str], list[str]]:
+    """Return warnings of the species that failed, and notes on the rare and the doubtful ones."""
+    undone = [row for row in rows if not row.folder]
+    failed = [row for row in undone if row.sets >= least_sets]
+    notes = []
+    if rare := len(undone) - len(failed):
+        notes.append(f"Too rare to analyse: {count(rare, 'species', 'species')}.")
+    if doubted := [row.name for row in rows if row.warnings]:
+        notes.append(f"The overview gives further reasons for doubt for {listing(doubted, 4)}.")
+    return [f"No results for {row.name}: {row.reason}" for row in failed], notes
 
 
 def _common(sentences: list[tuple[str, ...]]) -> tuple[str, ...]:
@@ -165,14 +180,12 @@ def _chosen(every: LoadedSpecies, options: SynopsisOptions) -> list[str]:
 
 
 def _folder_names(names: list[str]) -> Iterator[str]:
-    taken: set[str] = set()
+    """Name a folder for each species, numbering those whose names would be alike."""
+    seen: Counter[str] = Counter()
     for name in names:
-        slug = "species/" + ("_".join(re.findall(r"[^\W_]+", name.lower()))[:60] or "unnamed")
-        free = next(
-            s for n in range(len(names)) if (s := slug + (f"-{n + 1}" * bool(n))) not in taken
-        )
-        taken.add(free)
-        yield free
+        slug = "_".join(re.findall(r"[^\W_]+", name.lower()))[:60] or "unnamed"
+        seen[slug] += 1
+        yield f"species/{slug}" if seen[slug] == 1 else f"species/{slug}-{seen[slug]}"
 
 
 def _outcomes(
@@ -194,19 +207,14 @@ def _outcomes(
 
 def _job(study: Study, every: LoadedSpecies, name: str, shared: dict[Any, Any]) -> _Job:
     title = f"{study.project.title}: {name}" if study.project.title else name
-    project = study.project.override(title=title, sets={"species": name})
-    project = project.model_copy(update={"synopsis": SynopsisOptions()})
+    project = study.project.override(title=title).of_species(name)
     try:
         loaded = every.sets_of(name)
         measures = Measures.of(loaded.sets)
     except InputError as error:
-        listed = every.species[every.species["species"] == name]
-        sets = int(listed["sets"].sum())
-        return _Job(
-            SpeciesRow(name=name, sets=sets, catch=np.nan, catch_unit="", reason=str(error)),
-            project,
-            {},
-        )
+        sets = int(every.species.loc[every.species["species"] == name, "sets"].sum())
+        row = SpeciesRow(name=name, sets=sets, catch=np.nan, catch_unit="", reason=str(error))
+        return _Job(row, project, {})
     catch = measures.amounts(loaded.sets)["catch"]
     scale, unit = (1000, "t") if measures.catch_unit == "kg" else (1, measures.catch_unit)
     row = SpeciesRow(
@@ -237,7 +245,7 @@ def _run_species(job: _Job) -> tuple[SpeciesRow, dict[str, bytes]]:
         files = {name: (folder / name).read_bytes() for name in files_in(folder)}
     index, doubts = _preferred_index(run)
     of_data = (run.results[step].warnings for step in ("check", "map") if step in run.results)
-    row = replace(job.row, warnings=tuple(dict.fromkeys(chain(doubts, *of_data))))
+    row = replace(job.row, warnings=tuple(dict.fromkeys(chain(doubts, *of_data, run.unprotected))))
     if index is None:
         return replace(row, finding="No index could be made; the report says why."), files
     finding = next(iter(index.findings), "The sets cover too few years to show a trend.")

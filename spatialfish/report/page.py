@@ -1,13 +1,11 @@
-"""The report, and the overview of many species: single HTML files that need no network."""
+"""The report: one HTML file that needs no network."""
 
 import base64
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -32,7 +30,6 @@ _MOST_HEADLINES = 5
 # Doubts about the data, or about what may be shared, touch the whole report.
 _OPEN_WITH_WARNINGS = ("check", "map")
 _LARGEST_SVG_BYTES = 600_000
-_SPARK_WIDTH, _SPARK_HEIGHT, _SPARK_MARGIN = 160, 44, 3
 
 
 def report_page(
@@ -42,14 +39,13 @@ def report_page(
     figures: Path,
     skipped: Mapping[str, str],
     settings: Mapping[str, Any],
-    subtitle: str = "",
-    maps: str | None = "maps.html",
+    unprotected: Sequence[str] = (),
 ) -> str:
     """Compose the report.
 
     Parameters
     ----------
-    title, subtitle
+    title
         The heading of the page.
     sections
         The section of each step that ran, in the order of the page.
@@ -59,30 +55,19 @@ def report_page(
         For each step that did not run, the reason.
     settings
         The settings to list, nested as in the project file.
-    maps
-        The address of the interactive maps, linked if the step ``map`` ran.
+    unprotected
+        Warnings of what the confidentiality rule does not withhold.
     """
-    ranked = [*(step for step in _HEADLINE_ORDER if step in sections), *sections]
-    said: dict[tuple[str, ...], str] = {}  # one index may stand in two sections
-    for step in ranked:
-        if (result := sections[step].result).findings:
-            said.setdefault((result.findings[0], *result.warnings), step)
-    headlines = list(said.values())
-    headlines[_MOST_HEADLINES:] = [
-        step
-        for step in headlines[_MOST_HEADLINES:]
-        if step in _OPEN_WITH_WARNINGS and sections[step].result.warnings
-    ]
     return render(
         "report.html",
         title=title,
-        subtitle=subtitle,
+        subtitle="",
+        unprotected=unprotected,
         sections=sections,
-        headlines=headlines,
+        headlines=_headlines(sections),
         notes=_new_notes(sections),
         skipped=by_reason(skipped),
         settings={key: text for key, value in settings.items() if (text := _setting(value))},
-        maps=quote(maps) if maps and "map" in sections else None,
         image=lambda step, plot: _embedded(figures / f"{step}_{plot.name}"),
         columns=_columns,
     )
@@ -100,55 +85,18 @@ def by_reason(skipped: Mapping[str, str]) -> dict[str, str]:
     }
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class SpeciesRow:
-    """One species in the overview: its results, or the ``reason`` that it has none.
-
-    ``sets`` counts the sets that caught it, ``link`` is the relative path of its report, and
-    ``annual`` holds ``year, index, lower, upper``.
-    """
-
-    name: str
-    sets: int
-    catch: float
-    catch_unit: str
-    link: str | None = None
-    annual: pd.DataFrame | None = None
-    finding: str = ""
-    warnings: tuple[str, ...] = ()
-    reason: str | None = None
-
-
-def overview_page(
-    *,
-    title: str,
-    rows: Sequence[SpeciesRow],
-    subtitle: str = "",
-    warnings: Sequence[str] = (),
-    notes: Sequence[str] = (),
-) -> str:
-    """Compose the page that lists every species of a run, each with a small plot of its index.
-
-    ``warnings`` are those that hold for every species.
-
-    Examples
-    --------
-    >>> rare = SpeciesRow(name="Opah", sets=2, catch=0.1, catch_unit="t", reason="Too rare.")
-    >>> "Too rare." in overview_page(title="All species", rows=[rare])
-    True
-    """
-    return render(
-        "overview.html",
-        title=title,
-        subtitle=subtitle,
-        rows=rows,
-        warnings=warnings,
-        notes=notes,
-        known=pd.notna,
-        number=number,
-        quote=quote,
-        spark=_spark,
-    )
+def _headlines(sections: Mapping[str, Section]) -> list[str]:
+    """Return the steps whose first findings open the report."""
+    said: dict[tuple[str, ...], str] = {}  # one index may stand in two sections
+    for step in [*(step for step in _HEADLINE_ORDER if step in sections), *sections]:
+        if (result := sections[step].result).findings:
+            said.setdefault((result.findings[0], *result.warnings), step)
+    return [
+        step
+        for rank, step in enumerate(said.values())
+        if rank < _MOST_HEADLINES
+        or (step in _OPEN_WITH_WARNINGS and sections[step].result.warnings)
+    ]
 
 
 def _new_notes(sections: Mapping[str, Section]) -> dict[str, list[str]]:
@@ -216,29 +164,3 @@ def _setting(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     return "" if value is None else str(value)
-
-
-def _spark(annual: pd.DataFrame | None) -> dict[str, Any] | None:
-    """Lay out an index and its interval as the points of a small plot whose foot is zero."""
-    if annual is None:
-        return None
-    rows = annual[np.isfinite(annual["index"])].sort_values("year")
-    if len(rows) < 2 or rows["index"].max() <= 0:
-        return None
-    years, index = rows["year"].to_numpy(float), rows["index"].to_numpy(float)
-    lower, upper = (rows[end].fillna(rows["index"]).to_numpy(float) for end in ("lower", "upper"))
-    top = min(upper.max(), 2 * index.max())  # one wide interval must not flatten the line
-    x = np.interp(years, years[[0, -1]], [_SPARK_MARGIN, _SPARK_WIDTH - _SPARK_MARGIN])
-
-    def points(values: np.ndarray) -> list[str]:
-        y = np.interp(values, [0, top], [_SPARK_HEIGHT, _SPARK_MARGIN])
-        return [f"{across:.1f},{down:.1f}" for across, down in zip(x, y, strict=True)]
-
-    return {
-        "width": _SPARK_WIDTH,
-        "height": _SPARK_HEIGHT,
-        "line": " ".join(points(index)),
-        "band": " ".join([*points(upper), *reversed(points(lower))]),
-        "first": int(years[0]),
-        "last": int(years[-1]),
-    }

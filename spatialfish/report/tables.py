@@ -29,3 +29,15 @@ def write_csv(table: pd.DataFrame, target: Path | TextIO) -> None:
     if isinstance(target, Path):
         target.parent.mkdir(parents=True, exist_ok=True)
     safe.rename(columns=as_text).to_csv(target, index=False, lineterminator="\n")
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """Read what `write_csv` wrote: text comes back as it was, even ``NA``."""
+    table = pd.read_csv(path, keep_default_na=False, na_values=[""])
+    for name in table.select_dtypes("str"):
+        table[name] = table[name].map(_without_apostrophe, na_action="ignore")
+    return table.rename(columns=_without_apostrophe)
+
+
+def _without_apostrophe(text: str) -> str:
+    return text[1:] if as_text(text[1:]) == text else text

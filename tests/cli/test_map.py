@@ -153,3 +153,20 @@ def test_the_real_tows_open_at_50_km(cli, tows):
     shown = 1 - done.table.set_index("size")["effort_share"]
     assert shown["20km"] < 0.8 <= shown["50km"]
     assert "In 50km cells" in done.err
+
+
+def test_files_of_an_earlier_command_are_pointed_out(cli, sets, tmp_path):
+    """They may hold cells that the new ones withhold."""
+    first = cli("map", sets, "--size", "0.5deg", "--min-vessels", 1, "--out", tmp_path)
+    assert "from before" not in first.err  # sets.csv is there, but is an input
+    second = cli("map", sets, "--size", "1deg", "--out", tmp_path)
+    assert "from before: geotiff/catch_kg_0.5deg.tif" in second.err
+
+
+def test_every_size_in_the_cube_opens_with_the_same_names(cli, sets, tmp_path):
+    cli("grid", sets, *SIZES, "--out", tmp_path / "out")
+    cubes = xr.open_groups(tmp_path / "out/cells.nc")
+    assert list(cubes) == ["/", "/size_1deg"]
+    for cube in cubes.values():
+        with cube:
+            assert cube.catch_kg.sum(["time", "y", "x"]) == 96 * 97 / 2 + PLANTED

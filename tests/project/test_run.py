@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -249,7 +250,7 @@ def test_the_overview_agrees_with_each_report_and_accounts_for_the_rows(
     for row in sf.read_results(out)["synopsis_species"].itertuples():
         report = (out / row.folder / "report.html").read_text().replace("\xa0", " ")
         assert row.finding.startswith("CPUE ")
-        assert report.split("<p>")[1].startswith(row.finding)
+        assert report.split('id="findings"')[1].split("<p>")[1].startswith(row.finding)
 
 
 def test_pages_are_titled_by_the_data_and_warnings_follow_their_step(
@@ -263,3 +264,66 @@ def test_pages_are_titled_by_the_data_and_warnings_follow_their_step(
     assert "\nmap:\nwarning: The confidentiality rule is off" in done.err
     assert "index: The indices cover 2001 alone" in done.err
     assert "No production, catchability: " in done.err
+
+
+def fished_alone(sets, chosen):
+    """Give the chosen sets to one vessel, under two spellings, and to an unknown one."""
+    names = np.resize(["Lone", "LONE ", "unknown"], len(sets))
+    return sets.assign(vessel=sets.vessel.astype(str).mask(chosen, names))
+
+
+@pytest.mark.parametrize(
+    ("condition", "project", "named"),
+    [
+        ("year == 2002 and quarter == 3", "", "totals of 2002 Q3. "),
+        ("year == 2002 and month == 8", 'map.period = "month"', "Aug 2002"),
+        ("year == 2003 and depth_m >= 130", "", "totals of the zone 130 m and deeper in 2003. "),
+        ("year == 2002 and month == 8", "", None),
+        ("year == 2002 and quarter == 3", "map.min_vessels = 1", None),
+    ],
+)
+def test_a_run_names_the_totals_of_too_few_vessels(
+    cli, sets, tmp_path, no_figures, condition, project, named
+):
+    fished_alone(sets, sets.eval(condition)).to_csv(tmp_path / "sets.csv", index=False)
+    (tmp_path / "p.toml").write_text(f'sets.file = "sets.csv"\n{project}')
+    options = ["--size", "50km", "--method", "cpue", "--depths", 130, "--out", tmp_path / "out"]
+    done = cli("run", tmp_path / "p.toml", *options)
+    assert done.code == 0
+    for text in done.err, (tmp_path / "out/report.html").read_text():
+        assert named in text if named else "make up the totals" not in text
+
+
+def test_setting_the_rule_does_not_ask_for_a_map(cli, sets, tmp_path, no_figures):
+    sets.filter(regex="^(?!lon|lat)").to_csv(tmp_path / "sets.csv", index=False)
+    options = ["--min-vessels", 1, "--method", "cpue", "--out", tmp_path / "out"]
+    done = cli("run", tmp_path / "sets.csv", *options).table.set_index("step").done
+    assert (done["map"], done["index"]) == (False, True)
+
+
+def test_results_are_read_back_as_they_were_computed(demo):
+    run, out = demo
+    sizes, annual = (sf.read_results(out)[f"biomass_{name}"] for name in ("sizes", "annual"))
+    assert sizes.crs.str.startswith("+proj=laea").all()  # the file has an apostrophe before it
+    assert annual["index"].tolist() == run.results["biomass"].annual["index"].tolist()
+
+
+def test_a_missing_table_is_named(demo, tmp_path):
+    shutil.copy(demo[1] / "manifest.json", tmp_path)
+    with pytest.raises(sf.InputError, match=r"no file .*avoidance_decomposition\.csv"):
+        sf.read_results(tmp_path)
+
+
+@pytest.mark.parametrize(("command", "inputs"), [("simulate", "."), ("demo", "input")])
+def test_simulated_data_never_replace_an_analysts(cli, tmp_path, command, inputs):
+    own = tmp_path / inputs / "landings.csv"
+    own.parent.mkdir(exist_ok=True)
+    own.write_text("mine")
+    done = cli(command, "--out", tmp_path)
+    assert (done.code, own.read_text()) == (2, "mine")
+    assert "may hold real data" in done.err
+
+
+def test_simulated_data_replace_an_earlier_simulation(cli, tmp_path):
+    for years in (3, 4):
+        assert len(cli("simulate", "--years", years, "--out", tmp_path).table) == years

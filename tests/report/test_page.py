@@ -5,7 +5,8 @@ from html import unescape
 import pandas as pd
 import pytest
 
-from spatialfish.report.page import SpeciesRow, overview_page, report_page
+from spatialfish.report.overview import SpeciesRow, overview_page
+from spatialfish.report.page import report_page
 from spatialfish.report.section import Listing, Plot, Section
 from spatialfish.results import Result
 
@@ -83,7 +84,7 @@ def test_skipped_steps_and_settings_are_listed(tmp_path):
 def test_a_users_text_stays_text(tmp_path):
     listing = Listing(HOSTILE, pd.DataFrame({HOSTILE: [HOSTILE]}))
     sections = {"zones": section(HOSTILE, (HOSTILE,), (HOSTILE,), listings=(listing,))}
-    row = SpeciesRow(name=HOSTILE, sets=1, catch=1, catch_unit="t", link="javascript:x()")
+    row = SpeciesRow(name=HOSTILE, sets=1, catch=1, catch_unit="t", folder="javascript:x()")
     report = page(tmp_path, sections, title=HOSTILE, settings={"title": HOSTILE})
     for html in report, overview_page(title=HOSTILE, rows=[row]):
         assert "</script>" not in html
@@ -95,7 +96,7 @@ def test_the_overview_plots_each_index_from_zero():
     annual = pd.DataFrame({"year": [2000, 2001, 2002], "index": [8.0, 4.0, 0.0]})
     annual = annual.assign(lower=annual["index"], upper=annual["index"])
     rows = [
-        SpeciesRow(name="Cod", sets=9, catch=2, catch_unit="t", link="c d/r.html", annual=annual),
+        SpeciesRow(name="Cod", sets=9, catch=2, catch_unit="t", folder="c d", annual=annual),
         SpeciesRow(name="Opah", sets=1, catch=0.1, catch_unit="t", reason="Caught in 1 set."),
     ]
     html = overview_page(title="All", rows=rows)
@@ -104,7 +105,7 @@ def test_the_overview_plots_each_index_from_zero():
     heights = [foot - float(point.split(",")[1]) for point in line.split()]
     assert heights == pytest.approx([heights[0], heights[0] / 2, 0])
     assert heights[0] > 30
-    assert 'href="c%20d/r.html"' in html
+    assert 'href="c%20d/report.html"' in html
     assert "Caught in 1 set." in html
 
 

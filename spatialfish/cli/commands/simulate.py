@@ -40,7 +40,7 @@ def command(
     Tables: sets, truth, landings, domain, parameters, vessels.
     """
     from spatialfish.project.folder import staged
-    from spatialfish.project.simulated import write_fishery
+    from spatialfish.project.simulated import refuse_other_data, write_fishery
     from spatialfish.simulate.fishery import simulate_fishery
     from spatialfish.simulate.fishery.settings import FisherySettings
 
@@ -57,6 +57,7 @@ def command(
     table = output.table or ("truth" if output.out else "sets")
     require_choice("table", table, fishery.tables)
     if output.out:
+        refuse_other_data(output.out, fishery.tables)
         with staged(output.out) as folder:
             write_fishery(fishery, folder)
     print_table(fishery.tables[table])

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from spatialfish.project.study import Study
-from spatialfish.read.shapes import read_shapes
 from spatialfish.space.check import SetCheck, check_sets, without_values
 
 
@@ -14,8 +13,8 @@ def wanted(study: Study) -> bool:
 
 def analyse(study: Study) -> SetCheck:
     """List the problems. In results that are passed on, under the rule, they quote no values."""
-    path = study.project.check.land or study.project.map.land
-    land = read_shapes(path).union_all() if path else None
+    shapes = study.shapes(study.project.check.land or study.project.map.land)
+    land = None if shapes is None else shapes.union_all()
     result = check_sets(study.loaded, land=land, bathymetry=study.bathymetry)
     if study.publishing and study.project.map.min_vessels > 1:
         return replace(result, problems=without_values(result.problems))

@@ -6,7 +6,6 @@ from pathlib import Path
 from spatialfish.errors import InputError
 from spatialfish.project.steps.grid import gridded
 from spatialfish.project.study import Study
-from spatialfish.read.shapes import read_shapes
 from spatialfish.report.confidential import ScreenedCells, screen_cells
 from spatialfish.report.gis import cube_sizes, write_gis
 from spatialfish.report.maps.backdrop import DEFAULT_CONTOURS_M, Backdrop
@@ -79,12 +78,10 @@ def _read_backdrop(study: Study) -> Backdrop:
     options, sets = study.project.map, study.project.sets
     if options.contours_m and not sets.bathymetry:
         raise InputError("Depth contours need a raster of depths.", "Give it with --bathymetry.")
-    files = options.show_areas, options.closures, options.land or study.project.check.land
-    areas, closures, land = (read_shapes(path) if path else None for path in files)
     return Backdrop(
-        areas=areas,
-        closures=closures,
-        land=land,
+        areas=study.shapes(options.show_areas),
+        closures=study.shapes(options.closures),
+        land=study.shapes(options.land or study.project.check.land),
         bathymetry=study.bathymetry,
         contours_m=options.contours_m or study.settings.zones.depths_m or DEFAULT_CONTOURS_M,
         tiles=options.tiles,

@@ -1,0 +1,60 @@
+"""The totals of a run that rest on too few vessels, and that the rule cannot withhold.
+
+Blanking such a quarter would hide nothing. Its catch is the year's less the other quarters', and
+its CPUE follows from the year's index, which must use every set. So a run names these totals.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from spatialfish.indices.zones import DepthZones, zone_numbers
+from spatialfish.project.study import Study
+from spatialfish.report.confidential import ScreenedCells
+from spatialfish.report.maps.periods import period_labels
+from spatialfish.results import listing, year_spans
+from spatialfish.sets.periods import year_start
+from spatialfish.sets.vessels import vessels_by
+
+_MOST_PERIODS = 12
+
+
+def unprotected_totals(study: Study, results: Mapping[str, Any]) -> tuple[str, ...]:
+    """Return warnings of the periods and depth zones whose totals a few vessels make up."""
+    fewest = study.project.map.min_vessels
+    if fewest == 1 or not study.has_sets or not {"vessel", "year"} <= set(study.sets):
+        return ()
+    thin = []
+    if periods := _thin_periods(study.sets, results.get("map"), fewest):
+        thin.append(listing(periods, _MOST_PERIODS))
+    if "zones" in results:
+        thin += _thin_zones(study.sets, results["zones"], fewest)
+    if not thin:
+        return ()
+    return (
+        f"Fewer than {fewest} vessels make up the totals of {'; '.join(thin)}. The report and the "
+        "tables give those totals, or let them be worked out. Unless they may be shown, pass on "
+        "only maps.html and the files of cells.",
+    )
+
+
+def _thin_periods(sets: pd.DataFrame, cells: ScreenedCells | None, fewest: int) -> list[str]:
+    """Name the thin quarters, and the periods that the maps withhold whole, which may be months."""
+    by_quarter = "quarter" in sets and sets["quarter"].notna().any()
+    vessels = vessels_by(sets, ["year", "quarter"] if by_quarter else ["year"])
+    thin = [vessels.index[vessels < fewest].to_frame(index=False).astype(int)]
+    if cells:
+        thin.append(cells.periods[cells.periods["sets"].isna()])
+    labels = (label for periods in thin for label in period_labels(periods, year_start(sets)))
+    return list(dict.fromkeys(labels))
+
+
+def _thin_zones(sets: pd.DataFrame, zones: DepthZones, fewest: int) -> list[str]:
+    zoned = sets.assign(zone=zone_numbers(sets["depth_m"], zones.depths_m))
+    vessels = vessels_by(zoned, ["year", "zone"]).rename("vessels").reset_index()
+    thin = zones.zones.merge(vessels[vessels["vessels"] < fewest])
+    return [
+        f"the zone {depths} in {year_spans(rows['year'])}"
+        for (_, depths), rows in thin.groupby(["zone", "depths"])
+    ]
