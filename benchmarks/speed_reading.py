@@ -15,7 +15,7 @@ from common import row
 
 from spatialfish.sets.load import load_sets
 from spatialfish.sets.options import SetOptions
-from spatialfish.sets.stream import fold_sets
+from spatialfish.sets.stream import SetStream
 
 SETS = int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000
 REPEATS = 7
@@ -86,13 +86,13 @@ def main() -> None:
         times = shortest(
             {
                 "load_sets": lambda: load_sets(path),
-                "fold_sets": lambda: fold_sets(path, SetOptions(), len, add),
+                "SetStream.fold": lambda: SetStream.open(path, SetOptions()).fold(len, add),
                 "pandas": lambda: with_pandas(path),
                 "pyarrow": lambda: converted(typed(path)),
                 "typed": lambda: load_sets(typed(path)),
             }
         )
-    for name in ("load_sets", "fold_sets"):
+    for name in ("load_sets", "SetStream.fold"):
         clock, processor = times[name]
         row(f"`{name}`, {SETS:,} clean sets", f"{clock:.2f} s ({processor:.2f} s of CPU)")
     for name, other, target in (

@@ -4,13 +4,16 @@ Analyses call `track` and `spread`. By default these are a plain loop; the comma
 progress display and a cluster behind them, so no analysis needs to know of either.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from importlib import import_module
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+THREADS = 2
 
 Display = Callable[[Iterable[Any], str, int | None], Iterable[Any]]
 Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
@@ -49,3 +52,29 @@ def spread(function: Callable[[T], R], items: Iterable[T], label: str) -> Iterab
     batch = list(items)
     mapper = MAPPER.get() or map
     return track(mapper(function, batch), label, len(batch))
+
+
+def on_threads(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """Apply a function to each item on this machine's threads, and keep their order.
+
+    It pays for work on long arrays, during which numpy, Arrow and PROJ let go of Python's lock.
+
+    >>> list(on_threads(abs, [-1, 2]))
+    [1, 2]
+    """
+    if len(items) < 2:
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(THREADS)
+    try:
+        yield from pool.map(function, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def importing(module: str) -> Iterator[None]:
+    """Import a slow library on another thread, while a ``with`` block that does not need it runs."""
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(import_module, module)
+        yield

@@ -26,21 +26,22 @@ def mark_thin_quarters(
     above zero, or its ``extent`` is under ``thin_share`` of the median quarter's. A named quarter
     whose sets were never loaded gets an empty row, so that the table still gives the reason.
     """
-    named = pd.DataFrame(sorted(set(dropped)), columns=["year", "quarter"], dtype=int)
-    table = quarterly
-    if len(named):
-        table = quarterly.merge(named, how="outer", on=["year", "quarter"])
+    table, named = quarterly, set(dropped)
+    if named:
+        rows = pd.DataFrame(sorted(named), columns=["year", "quarter"], dtype=int)
+        table = quarterly.merge(rows, how="outer", on=["year", "quarter"])
         counts = quarterly.select_dtypes("integer").columns
         table[counts] = table[counts].fillna(0).astype(int)
-    periods = pd.MultiIndex.from_frame(table[["year", "quarter"]])
-    is_named = periods.isin(list(named.itertuples(index=False)))
+    periods = list(zip(*(table[name].to_numpy(float) for name in ("year", "quarter")), strict=True))
+    is_named = np.array([period in named for period in periods], dtype=bool)
+    values, extents = table[value].to_numpy(float), table[extent].to_numpy(float)
+    least = thin_share * pd.Series(extents[~is_named]).median()
     reasons = {
         NAMED: is_named,
-        "unfinished": periods.isin([unfinished] if unfinished else []),
-        "no set with both catch and effort": table[value].isna(),
-        "no catch": table[value] <= 0,
-        f"{extent_name} under {percent(thin_share)} of the median quarter's": table[extent]
-        < thin_share * table[extent][~is_named].median(),
+        "unfinished": np.array([period == unfinished for period in periods], dtype=bool),
+        "no set with both catch and effort": np.isnan(values),
+        "no catch": values <= 0,
+        f"{extent_name} under {percent(thin_share)} of the median quarter's": extents < least,
     }
     reason = np.select(list(reasons.values()), list(reasons), default="")
     return table.assign(used=reason == "", reason=reason)

@@ -1,6 +1,7 @@
 """The multiplicative model of a quarterly series: ln value = year + quarter (Gavaris 1980)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -51,75 +52,110 @@ def fit_year_quarter(quarterly: pd.DataFrame, value: str) -> YearQuarterFit:
     0     1   20.0    False
     1     2   10.0     True
     """
-    periods = quarterly.assign(quarter=quarterly.get("quarter", pd.Series(dtype=float)))
-    periods = periods.assign(quarter=periods["quarter"].astype(float).fillna(0).astype(int))
-    usable = periods[periods.get("used", True) & (periods[value] > 0)]
-    if usable.empty:
-        raise InputError(
-            "No quarter can give an index: each is thin or has no catch.",
-            "Check the catch column, the species and the selection.",
-        )
-    linked = _linked(usable)
-    rows = usable[linked]
-    years, year_at = np.unique(rows["year"], return_inverse=True)
-    quarters, quarter_at = np.unique(rows["quarter"], return_inverse=True)
-    # Quarter effects sum to zero, so that a year's coefficient is its least-squares mean.
-    contrasts = np.vstack([np.eye(len(quarters) - 1), -np.ones(len(quarters) - 1)])
-    by_year, by_quarter = np.eye(len(years))[year_at], contrasts[quarter_at]
-    design, logs = np.hstack([by_year, by_quarter]), np.log(rows[value].to_numpy(float))
-    solver = np.linalg.pinv(design)
-    effects = solver @ logs
-    degrees = len(rows) - design.shape[1]
-    residual = _residual_squares(design, logs)
+    model = _Model.of(quarterly, value)
+    years, effects = model.years, model.solver @ model.logs
+    residual = _residual_squares(model.design, model.logs)
+    degrees = len(model.logs) - len(effects)
 
     notes, warnings = [], []
-    variances = np.full(len(rows), residual / degrees if degrees else np.nan)
-    if not degrees and "se_log" in rows:
-        variances = rows["se_log"].to_numpy(float) ** 2
+    variances = np.full(len(model.logs), residual / degrees if degrees else np.nan)
+    if not degrees and "se_log" in quarterly:
+        variances = quarterly["se_log"].to_numpy(float)[model.rows] ** 2
         notes.append(
             "The year + quarter model has no residuals here, so the intervals come from the "
             "variation within each quarter alone."
         )
     elif not degrees:
         warnings.append("The year + quarter model has no residuals here, so it gives no intervals.")
-    weights = solver[: len(years)] ** 2
+    weights = model.solver[: len(years)] ** 2
     errors = np.sqrt(np.where(weights > 1e-20, weights * variances, 0).sum(axis=1))
 
-    annual = annual_table(years, np.exp(effects[: len(years)]), errors, degrees=degrees or None)
-    annual["quarters"] = np.bincount(year_at)
-    annual = annual.set_index("year").reindex(np.unique(periods["year"]).astype(int)).reset_index()
-    annual["quarters"] = annual["quarters"].fillna(0).astype(int)
-    annual["partial"] = annual["quarters"] < len(quarters)
-    if apart := set(usable["year"][~linked]):
+    every_year = np.unique(quarterly["year"].to_numpy(int))
+    index, se_log, quarters = np.full((3, len(every_year)), [[np.nan], [np.nan], [0]])
+    at = every_year.searchsorted(years)
+    index[at], se_log[at] = np.exp(effects[: len(years)]), errors
+    quarters[at] = model.by_year.sum(axis=0)
+    annual = annual_table(every_year, index, se_log, degrees=degrees or None)
+    annual["quarters"], annual["partial"] = quarters.astype(int), quarters < len(model.quarters)
+    if model.years_apart:
         warnings.append(
-            f"There is no index for {year_spans(apart)}: no other years were fished in the same "
-            "quarters, so the year cannot be told from the season."
+            f"There is no index for {year_spans(model.years_apart)}: no other years were fished in "
+            "the same quarters, so the year cannot be told from the season."
         )
-    if empty := set(periods["year"]) - set(usable["year"]):
+    if empty := set(every_year) - set(years) - model.years_apart:
         warnings.append(
             f"There is no index for {year_spans(empty)}: every quarter is thin or has no catch."
         )
-
-    multipliers = np.exp(contrasts @ effects[len(years) :])
-    mean = np.exp(effects[: len(years)].mean())
-    reduced = {
-        "year": (len(years) - 1, np.eye(len(quarters))[quarter_at]),
-        "quarter": (len(quarters) - 1, by_year),
-    }
     return YearQuarterFit(
         annual=annual,
-        anova=_anova(reduced, logs, residual, degrees),
-        seasons=pd.DataFrame(
-            {"quarter": quarters, "index": mean * multipliers, "multiplier": multipliers}
-        )[quarters > 0],
+        anova=_anova(model, residual, degrees),
+        seasons=_seasons(model, effects),
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
 
 
-def _linked(rows: pd.DataFrame) -> np.ndarray:
+def year_means(quarterly: pd.DataFrame, value: str) -> pd.Series:
+    """Return the index of `fit_year_quarter` alone, by year."""
+    model = _Model.of(quarterly, value)
+    return pd.Series(np.exp(model.solver[: len(model.years)] @ model.logs), model.years)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Model:
+    """The rows that go into the fit, and their design: first the years, and then the quarters."""
+
+    rows: np.ndarray
+    logs: np.ndarray
+    years: np.ndarray
+    quarters: np.ndarray  # 0 where the table gives only years
+    by_year: np.ndarray
+    by_quarter: np.ndarray
+    years_apart: set[int]
+
+    @classmethod
+    def of(cls, quarterly: pd.DataFrame, value: str) -> "_Model":
+        year, values = quarterly["year"].to_numpy(int), quarterly[value].to_numpy(float)
+        quarter = np.zeros(len(year), dtype=int)
+        if "quarter" in quarterly:
+            quarter = np.nan_to_num(quarterly["quarter"].to_numpy(float)).astype(int)
+        usable = np.flatnonzero(np.asarray(quarterly.get("used", True)) & (values > 0))
+        if not len(usable):
+            raise InputError(
+                "No quarter can give an index: each is thin or has no catch.",
+                "Check the catch column, the species and the selection.",
+            )
+        linked = _linked(year[usable], quarter[usable])
+        rows = usable[linked]
+        years, year_at = np.unique(year[rows], return_inverse=True)
+        quarters, quarter_at = np.unique(quarter[rows], return_inverse=True)
+        return cls(
+            rows=rows,
+            logs=np.log(values[rows]),
+            years=years,
+            quarters=quarters,
+            by_year=np.eye(len(years))[year_at],
+            by_quarter=np.eye(len(quarters))[quarter_at],
+            years_apart=set(year[usable[~linked]].tolist()),
+        )
+
+    @cached_property
+    def contrasts(self) -> np.ndarray:
+        """Quarter effects sum to zero, so that a year's coefficient is its least-squares mean."""
+        return np.vstack([np.eye(len(self.quarters) - 1), -np.ones(len(self.quarters) - 1)])
+
+    @cached_property
+    def design(self) -> np.ndarray:
+        return np.hstack([self.by_year, self.by_quarter @ self.contrasts])
+
+    @cached_property
+    def solver(self) -> np.ndarray:
+        return np.linalg.pinv(self.design)
+
+
+def _linked(years: np.ndarray, quarters: np.ndarray) -> np.ndarray:
     """Mark the largest group of rows whose years and quarters are tied to one another."""
-    year, quarter = (np.unique(rows[name], return_inverse=True)[1] for name in ("year", "quarter"))
+    year, quarter = (np.unique(own, return_inverse=True)[1] for own in (years, quarters))
     fished = np.zeros((year.max() + 1, quarter.max() + 1), dtype=bool)
     fished[year, quarter] = True
     tied = np.linalg.matrix_power(fished.T @ fished, fished.shape[1])
@@ -127,21 +163,34 @@ def _linked(rows: pd.DataFrame) -> np.ndarray:
     return group == np.bincount(group).argmax()
 
 
+def _seasons(model: _Model, effects: np.ndarray) -> pd.DataFrame:
+    of_years, of_quarters = np.split(effects, [len(model.years)])
+    named = model.quarters > 0
+    multipliers = np.exp(model.contrasts @ of_quarters)[named]
+    index = np.exp(of_years.mean()) * multipliers
+    return pd.DataFrame(
+        {"quarter": model.quarters[named], "index": index, "multiplier": multipliers}
+    )
+
+
 def _residual_squares(design: np.ndarray, logs: np.ndarray) -> float:
     return float(np.sum((logs - design @ np.linalg.lstsq(design, logs)[0]) ** 2))
 
 
-def _anova(
-    reduced: dict[str, tuple[int, np.ndarray]], logs: np.ndarray, residual: float, degrees: int
-) -> pd.DataFrame:
-    terms = [
-        (term, df, max(_residual_squares(without, logs) - residual, 0))
-        for term, (df, without) in reduced.items()
-    ]
-    table = pd.DataFrame(
-        [*terms, ("residual", degrees, residual)], columns=["term", "df", "sum_sq"]
+def _anova(model: _Model, residual: float, degrees: int) -> pd.DataFrame:
+    without = [_residual_squares(rest, model.logs) for rest in (model.by_quarter, model.by_year)]
+    sum_sq = np.append(np.maximum(np.array(without) - residual, 0), residual)
+    df = np.array([len(model.years) - 1, len(model.quarters) - 1, degrees])
+    mean_sq = sum_sq / np.where(df > 0, df, np.nan)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        f_statistic = np.append(mean_sq[:-1] / mean_sq[-1], np.nan)
+    return pd.DataFrame(
+        {
+            "term": ["year", "quarter", "residual"],
+            "df": df,
+            "sum_sq": sum_sq,
+            "mean_sq": mean_sq,
+            "f_statistic": f_statistic,
+            "p_value": fdtrc(df, degrees, f_statistic),
+        }
     )
-    table["mean_sq"] = table["sum_sq"] / table["df"].where(table["df"] > 0)
-    table["f_statistic"] = (table["mean_sq"] / table["mean_sq"].iloc[-1]).iloc[:-1]
-    table["p_value"] = fdtrc(table["df"], degrees, table["f_statistic"])
-    return table

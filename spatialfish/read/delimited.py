@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import islice
@@ -21,6 +21,7 @@ import pyarrow.csv as arrow_csv
 from spatialfish.errors import InputError
 from spatialfish.read.cells import BLANKS, as_arrow, matches
 from spatialfish.read.columns import Table
+from spatialfish.read.encodings import decode
 from spatialfish.read.layout import (
     TOTALS,
     data_rows,
@@ -30,13 +31,18 @@ from spatialfish.read.layout import (
     unique_names,
 )
 from spatialfish.read.limits import MAX_FIELD_CHARACTERS, check_columns, field_too_long
-from spatialfish.read.text import decode, plain_line_ends, reading
+from spatialfish.read.lines import (
+    LONGEST_LINE_BYTES,
+    PART_BYTES,
+    SEPARATORS,
+    open_bytes,
+    scan_lines,
+)
+from spatialfish.read.text import plain_line_ends, reading
 
-PART_BYTES = 12 << 20
 _HEAD_ROWS = 500
-_HEAD_BYTES = 1 << 21
-_SCAN_BYTES = 1 << 19
-_SEPARATORS = ("\t", ";", "|", ",")
+_BLOCK_BYTES = 1 << 20  # Arrow's working memory is several times its block
+_SAMPLE_BYTES = 2000
 _ARROW_TYPES = {
     "number": pa.float64(),
     "label": pa.dictionary(pa.int32(), pa.string()),
@@ -112,6 +118,23 @@ class TextPart:
         return table.to_pandas(use_threads=False, split_blocks=True)
 
 
+def text_parts(parts: Sequence[object]) -> list[TextPart]:
+    """Return those of a table's parts that are text with one row on each line."""
+    return [part for part in parts if isinstance(part, TextPart) and part.dialect.regular]
+
+
+def sample_lines(parts: Sequence[TextPart], every_bytes: int) -> TextPart:
+    """Return a part made of a few lines from each stretch of some `text_parts`."""
+    lines = []
+    for part in parts:
+        with reading(Path(part.dialect.name)), open_bytes(part.source) as file:
+            for start in range(part.start + every_bytes // 2, part.end, every_bytes):
+                file.seek(start)
+                lines += file.read(_SAMPLE_BYTES).split(b"\n")[1:-1]
+    sample = b"\n".join([*lines, b""])
+    return replace(parts[0], source=sample, start=0, end=len(sample))
+
+
 def _table(
     dialect: Dialect, frame: pd.DataFrame, rows: np.ndarray, notes: tuple[str, ...]
 ) -> Table:
@@ -141,7 +164,7 @@ def _parsed(
             arrow_csv.ReadOptions(
                 column_names=dialect.names,
                 use_threads=False,
-                block_size=2 * PART_BYTES + _HEAD_BYTES,
+                block_size=_BLOCK_BYTES if dialect.regular else 2 * PART_BYTES + LONGEST_LINE_BYTES,
             ),
             arrow_csv.ParseOptions(
                 delimiter=dialect.separator,
@@ -229,9 +252,9 @@ def _separator(text: str, name: str) -> str:
         between_words = re.compile(rf"(?<!\d){re.escape(separator)}|{re.escape(separator)}(?!\d)")
         in_header = any(between_words.search(line) for line in sample[:60])
         share = (alike + counts.total()) / (2 * len(sample)) if sample else 0
-        return share * (1 if in_header else 0.6), -_SEPARATORS.index(separator)
+        return share * (1 if in_header else 0.6), -SEPARATORS.index(separator)
 
-    best = max(_SEPARATORS, key=agreement)
+    best = max(SEPARATORS, key=agreement)
     share = agreement(best)[0]
     fields, alike = max(
         Counter(len(line.split()) for line in sample).items(), key=itemgetter(1), default=(0, 0)
@@ -241,67 +264,28 @@ def _separator(text: str, name: str) -> str:
     return best if share else ","
 
 
-def _scan(source: Path | bytes, name: str) -> tuple[list[tuple[int, int]], bool] | None:
-    """Return line ends to cut at, with the lines before each, and whether each line is a row.
-
-    Returns None for a file that must first be decoded or given plain line ends.
-    """
-    cuts: list[tuple[int, int]] = []
-    regular, offset, lines = True, 0, 0
-    with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file:
-        while block := file.read(min(_SCAN_BYTES, PART_BYTES)):
-            rest = file.readline(_HEAD_BYTES)
-            block += rest
-            codes = np.frombuffer(block, np.uint8)
-            ends = codes == ord("\n")
-            if b"\0" in block or block.endswith(b"\x1a") or not _is_utf8(block):
-                return None
-            if b"\r" in block and ((codes[:-1] == ord("\r")) & ~ends[1:]).any():
-                return None
-            if len(rest) == _HEAD_BYTES:
-                check_columns(max(block.count(mark.encode()) for mark in _SEPARATORS), name)
-                raise field_too_long(name)
-            step = MAX_FIELD_CHARACTERS // 2
-            regular &= all(ends[at : at + step].any() for at in range(0, len(block) - step, step))
-            if regular and b'"' in block:
-                quotes = np.flatnonzero(codes == ord('"'))
-                unclosed = (np.searchsorted(quotes, np.flatnonzero(ends)) % 2).any()
-                regular = not (unclosed or len(quotes) % 2)
-            offset, lines = offset + len(block), lines + int(np.count_nonzero(ends))
-            if offset - (cuts[-1][0] if cuts else 0) >= PART_BYTES:
-                cuts.append((offset, lines))
-    return [*(cut for cut in cuts if cut[0] < offset), (offset, lines)], regular
-
-
-def _is_utf8(block: bytes) -> bool:
-    try:
-        return block.isascii() or bool(block.decode())
-    except UnicodeDecodeError:
-        return False
-
-
 def open_delimited(
     source: Path | bytes, name: str, *, encoding: str | None = None, mark: str | None = None
 ) -> tuple[Table, list[TextPart]]:
     """Return the first rows of delimited text, and the parts that hold all its rows."""
     notes: tuple[str, ...] = ()
-    scanned = None if encoding else _scan(source, name)
+    scanned = None if encoding else scan_lines(source, name)
     if scanned is None:
         text, guess = decode(
             source if isinstance(source, bytes) else source.read_bytes(), name, encoding
         )
         notes = (f"{name} was read as {guess}; --encoding names another.",) if guess else ()
         source = plain_line_ends(text).encode(errors="replace")
-        scanned = _scan(source, name)
+        scanned = scan_lines(source, name)
     assert scanned is not None
     cuts, regular = scanned
-    with io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file:
+    with open_bytes(source) as file:
         start = b"".join(islice(file, _HEAD_ROWS))
     marked = len(start) - len(start.removeprefix(codecs.BOM_UTF8))
     text = start[marked:].decode()
     separator = _separator(text, name)
     records = list(_records(text, separator, name))
-    if len(start) < cuts[-1][0] and not regular and len(records) > 1:
+    if len(start) < cuts[-1].offset and not regular and len(records) > 1:
         records.pop()  # it may have been cut inside quotes
     header = find_header(records, name)
     names, body = header.names, records[header.skip :]

@@ -1,13 +1,14 @@
 """Summaries of any number of sets, in bounded memory: each part is read and summed on its own."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
+from spatialfish.errors import InputError
+from spatialfish.read.delimited import sample_lines, text_parts
 from spatialfish.read.table import Part
 from spatialfish.sets.account import Account, close_account
 from spatialfish.sets.catches import read_catches
@@ -19,10 +20,11 @@ from spatialfish.sets.plan import Plan, make_plan
 from spatialfish.sets.recipe import DepthAt, Recipe
 from spatialfish.sets.repeats import REPEAT, repeated
 from spatialfish.sets.sources import Sources
-from spatialfish.workers import MAPPER, spread, track
+from spatialfish.workers import MAPPER, on_threads, spread, track
 
 T = TypeVar("T")
-THREADS = 2
+_SAMPLE_STRETCHES = 500
+_LEAST_STRETCH_BYTES = 100_000
 
 
 @dataclass(frozen=True)
@@ -41,25 +43,31 @@ class _Summed(Generic[T]):
     ledger: Ledger
 
 
-def _sum_part(summarise: Callable[[Finished], list[T]], task: _Task) -> _Summed[T]:
+def _tasks(plan: Plan) -> list[_Task]:
+    return [
+        _Task(part, own.recipe, wanted, len(plan.sets) > 1)
+        for own in plan.sets
+        for wanted in [wanted_columns(own.opened.head, own.recipe)]
+        for part in own.opened.parts
+    ]
+
+
+def _finished(task: _Task) -> Finished:
     table = task.part.read(task.wanted)
     draft = describe(table, task.recipe)
     add_catch(draft, table, task.recipe)
-    finished = finish(draft, with_file=task.with_file)
+    return finish(draft, with_file=task.with_file)
+
+
+def _sum_part(summarise: Callable[[Finished], list[T]], task: _Task) -> _Summed[T]:
+    finished = _finished(task)
     return _Summed(summarise(finished), finished.ledger)
 
 
 def _each(function: Callable[[_Task], T], tasks: list[_Task], *, here: bool) -> Iterable[T]:
     if MAPPER.get() is not None and not here:
-        yield from spread(function, tasks, "Reading sets")
-    elif len(tasks) == 1:
-        yield function(tasks[0])
-    else:
-        pool = ThreadPoolExecutor(THREADS)
-        try:
-            yield from track(pool.map(function, tasks), "Reading sets", len(tasks))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        return spread(function, tasks, "Reading sets")
+    return track(on_threads(function, tasks), "Reading sets", len(tasks))
 
 
 def _fold(
@@ -70,15 +78,9 @@ def _fold(
     here: bool = False,
 ) -> _Summed[T]:
     """Sum the parts in order. Read them again if all together overrule what one assumed."""
-    tasks = [
-        _Task(part, own.recipe, wanted, len(plan.sets) > 1)
-        for own in plan.sets
-        for wanted in [wanted_columns(own.opened.head, own.recipe)]
-        for part in own.opened.parts
-    ]
     total: list[T] = []
     ledger = Ledger()
-    for summed in _each(partial(_sum_part, summarise), tasks, here=here):
+    for summed in _each(partial(_sum_part, summarise), _tasks(plan), here=here):
         total = (
             [combine(*total, *summed.total)] if total and summed.total else total or summed.total
         )
@@ -118,41 +120,74 @@ def _summary_of(summarise: Callable[[pd.DataFrame], T], finished: Finished) -> l
     return [summarise(finished.sets)] if len(finished.sets) else []
 
 
-def fold_sets(
-    source: Sources,
-    options: SetOptions,
-    summarise: Callable[[pd.DataFrame], T],
-    combine: Callable[[T, T], T],
-    *,
-    depth_at: DepthAt | None = None,
-) -> tuple[T, Account]:
-    """Summarise sets part by part, and return the total with the account of the rows.
-
-    The parts hold exactly the rows of `load_sets`, in order. They are read on two threads, or on
-    the cluster if there is one. Catches by species and ``drop_duplicates`` need every row at
-    once, and are summarised as one part.
-
-    Parameters
-    ----------
-    summarise
-        Takes a part of the set table, which is never empty. It must pickle, and be safe to call
-        from two threads. It may be called again for the same rows, whose first summary is then
-        thrown away.
-    combine
-        Adds the summary of the next part to that of the earlier ones.
+@dataclass(frozen=True)
+class SetStream:
+    """Sets that are opened, and can be read part by part as often as is needed.
 
     Examples
     --------
     >>> tows = pd.DataFrame({"year": [2020, 2021], "catch_kg": [5, 7], "effort_hr": [1, -1]})
-    >>> total, account = fold_sets(tows, SetOptions(), len, int.__add__)
+    >>> total, account = SetStream.open(tows, SetOptions()).fold(len, int.__add__)
     >>> total, account.account["rows"].tolist()
     (1, [2, 1, 1])
     """
-    plan = make_plan(source, options, depth_at).for_species(options.species).ready()
-    if plan.by_species or options.drop_duplicates:
-        sets, _, ledger = gather(plan)
-        account = close_account(ledger, plan)
-        return summarise(sets), account
-    summed = _fold(plan, partial(_summary_of, summarise), combine)
-    account = close_account(summed.ledger, plan)
-    return summed.total[0], account
+
+    plan: Plan
+
+    @classmethod
+    def open(
+        cls, source: Sources, options: SetOptions, depth_at: DepthAt | None = None
+    ) -> "SetStream":
+        """Open the tables and recognise their columns."""
+        return cls(make_plan(source, options, depth_at).for_species(options.species).ready())
+
+    @property
+    def _at_once(self) -> bool:
+        return self.plan.by_species or self.plan.options.drop_duplicates
+
+    def fold(
+        self, summarise: Callable[[pd.DataFrame], T], combine: Callable[[T, T], T]
+    ) -> tuple[T, Account]:
+        """Summarise the sets part by part, and return the total with the account of the rows.
+
+        The parts hold exactly the rows of `load_sets`, in order. They are read on two threads, or
+        on the cluster if there is one. Catches by species and ``drop_duplicates`` need every row
+        at once, and are summarised as one part.
+
+        Parameters
+        ----------
+        summarise
+            Takes a part of the set table, which is never empty. It must pickle, and be safe to
+            call from two threads. It may be called again for the same rows, whose first summary
+            is then thrown away.
+        combine
+            Adds the summary of the next part to that of the earlier ones.
+        """
+        if self._at_once:
+            sets, _, ledger = gather(self.plan)
+            account = close_account(ledger, self.plan)
+            return summarise(sets), account
+        summed = _fold(self.plan, partial(_summary_of, summarise), combine)
+        account = close_account(summed.ledger, self.plan)
+        return summed.total[0], account
+
+    def sample(self) -> pd.DataFrame | None:
+        """Return some sets from all through large text files, or None if that is not cheap.
+
+        The sample is for guesses that `fold` will check: its rows are not numbered rightly.
+        """
+        tables = [text_parts(own.opened.parts) for own in self.plan.sets]
+        if self._at_once or not all(tables) or sum(map(len, tables)) < 2:
+            return None
+        total_bytes = sum(part.end - part.start for parts in tables for part in parts)
+        stretch = max(total_bytes // _SAMPLE_STRETCHES, _LEAST_STRETCH_BYTES)
+        thinned = [
+            replace(own, opened=replace(own.opened, parts=[sample]))
+            for own, parts in zip(self.plan.sets, tables, strict=True)
+            if (sample := sample_lines(parts, stretch)).end
+        ]
+        try:
+            drawn = [_finished(task).sets for task in _tasks(replace(self.plan, sets=thinned))]
+        except InputError:  # the full reading will meet it too, and can say where
+            return None
+        return stack_frames(drawn) if drawn else None

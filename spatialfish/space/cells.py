@@ -21,10 +21,12 @@ from spatialfish.space.placing import (
     place,
     set_amounts,
     unpack,
+    vessels_of,
     with_ratios,
 )
 from spatialfish.space.projection import describe_crs, require_cover
-from spatialfish.space.tally import Recipe, Tally, ranked, sum_rows
+from spatialfish.space.sums import ranked
+from spatialfish.space.tally import Recipe, Tally
 from spatialfish.space.tows import LONGEST_TOW_KM
 
 if TYPE_CHECKING:
@@ -153,7 +155,14 @@ def total_sets(
 
 
 def assign_cells(sets: pd.DataFrame, grid: Grid) -> pd.DataFrame:
-    """Return the sets with the column ``ix`` and row ``iy`` of the cell where each starts."""
+    """Return the sets with the column ``ix`` and row ``iy`` of the cell where each starts.
+
+    Examples
+    --------
+    >>> assign_cells(pd.DataFrame({"lon": [-130.2], "lat": [52.7]}), Grid.of("1deg"))
+         lon   lat   ix  iy
+    0 -130.2  52.7 -131  52
+    """
     ix, iy = grid.locate(sets["lon"], sets["lat"])
     return sets.assign(ix=ix, iy=iy)
 
@@ -170,7 +179,7 @@ def memberships(
     placed = gridded.placed
     if placed is None or not placed.fits(sets):
         placed = place(sets, grids, gridded.period, gridded.position)
-    rows, keys = placed.in_cells(set_amounts(sets, by_vessel=True), grids)
+    at, amounts, keys = placed.in_cells(set_amounts(sets), grids)
     members, first = {}, 0
     for grid, key in zip(grids, keys, strict=True):
         known = gridded.sums[grid.size]["key"].to_numpy()
@@ -180,7 +189,9 @@ def memberships(
         members[grid.size] = first + rank
         first += len(known)
     when = period_columns(unpack(keys[0])[0], gridded.period)
-    return with_ratios(rows).reset_index(drop=True).assign(**when), members
+    rows = pd.DataFrame({**with_ratios(amounts), **when}, copy=False)
+    vessel = vessels_of(sets, at)
+    return rows if vessel is None else rows.assign(vessel=vessel), members
 
 
 def cell_totals(tally: Tally, *, sizes_named: bool) -> CellTotals:
@@ -188,8 +199,6 @@ def cell_totals(tally: Tally, *, sizes_named: bool) -> CellTotals:
     grids = {grid.size: grid for grid in tally.recipe.grids}
     _require_cover(tally)
     sums = tally.totals()
-    if "vessel" in next(iter(sums.values())):
-        sums = {size: _over_vessels(table) for size, table in sums.items()}
     sizes = pd.DataFrame(
         {
             "size": size,
@@ -213,7 +222,7 @@ def cell_totals(tally: Tally, *, sizes_named: bool) -> CellTotals:
         position=tally.recipe.position,
         measures=tally.measures,
         sums=sums,
-        months=calendar(tally.months),
+        months=calendar(pd.concat(tally.months, ignore_index=True)),
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
@@ -244,17 +253,11 @@ def _spelt_out(size: str, sums: pd.DataFrame, period: str) -> pd.DataFrame:
     """Return sums with their keys unpacked into columns."""
     when, ix, iy = unpack(sums["key"].to_numpy())
     amounts = sums.drop(columns=["key", *sums.filter(like="swept_")])
-    for name in ("sets", "ratio_sets"):
-        if (amounts[name] % 1 == 0).all():
+    for name in ("sets", "ratio_sets", "vessels"):
+        if name in amounts and (amounts[name] % 1 == 0).all():
             amounts[name] = amounts[name].astype(np.int64)
     keys = pd.DataFrame({"size": size, **period_columns(when, period), "ix": ix, "iy": iy})
     return pd.concat([keys, amounts], axis=1)
-
-
-def _over_vessels(by_vessel: pd.DataFrame) -> pd.DataFrame:
-    named = by_vessel["vessel"].notna().to_numpy(float)
-    sums = sum_rows(by_vessel.drop(columns="vessel").assign(vessels=named))
-    return sums.astype({"vessels": np.int64})
 
 
 def _require_cover(tally: Tally) -> None:

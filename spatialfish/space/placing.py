@@ -1,7 +1,8 @@
 """Putting each set in its period and its cell, and counting those that cannot be put anywhere."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ from spatialfish.sets.measures import Measures, require_columns
 from spatialfish.space import tows
 from spatialfish.space.grid import Grid, Integers
 from spatialfish.space.projection import Floats, covers
+
+Amounts = Mapping[str, Floats]
 
 PERIODS = {"quarter": ["year", "quarter"], "month": ["year", "quarter", "month"], "year": ["year"]}
 POSITIONS = ("start", "midpoint", "along")
@@ -24,7 +27,13 @@ _REACH = 8e7  # in the units of any CRS: twice round the Earth, and as far as 23
 
 
 def pack(period: Integers, ix: Integers, iy: Integers) -> Integers:
-    return (period << 2 * _BITS) + ((ix + _ZERO) << _BITS) + (iy + _ZERO)
+    """Return the keys that name periods and cells, and sort by period, column and row."""
+    key = period << _BITS
+    key += ix
+    key <<= _BITS
+    key += iy
+    key += (_ZERO << _BITS) + _ZERO
+    return key
 
 
 def unpack(key: Integers) -> tuple[Integers, Integers, Integers]:
@@ -36,6 +45,14 @@ def period_columns(period: Integers, kind: str) -> dict[str, Integers]:
     """Return the year, quarter and month of packed periods, as far as they have them."""
     columns = {"year": (period >> 6) + _FIRST_YEAR, "quarter": (period >> 4 & 3) + 1}
     return {name: columns.get(name, period & 15) for name in PERIODS[kind]}
+
+
+class InCells(NamedTuple):
+    """A row for each placed set or piece of a tow: which set, its amounts, and its keys."""
+
+    at: NDArray[Any] | slice
+    amounts: Amounts
+    keys: list[Integers]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,22 +82,22 @@ class Placed:
         """Tell whether these are the sets that were placed, in the same order."""
         return self.source.equals(sets.filter(self.source.columns))
 
-    def in_cells(
-        self, amounts: pd.DataFrame, grids: Sequence[Grid]
-    ) -> tuple[pd.DataFrame, list[Integers]]:
+    def in_cells(self, amounts: Amounts, grids: Sequence[Grid]) -> InCells:
         """Return the `set_amounts` of the usable sets, and their keys in each grid.
 
         Shared tows give a row for each piece. The sets behind a ratio count whole in each piece.
         """
-        rows = amounts[self.usable]
         if self.ends is None:
-            return rows, [self._key(grid) for grid in grids]
+            usable = {name: values[self.usable] for name, values in amounts.items()}
+            return InCells(self.usable, usable, [self._key(grid) for grid in grids])
         lines = {grid: (*self.starts[grid.crs.srs], *grid.project(*self.ends)) for grid in grids}
         tow, share, cells = tows.pieces(lines)
-        cut = with_ratios(rows).iloc[tow].reset_index(drop=True)
-        shared = cut.columns.difference(["vessel", "ratio_sets", "swept_sets"])
-        cut = cut.assign(**{name: cut[name] * share for name in shared})
-        return cut, [pack(self.periods[tow], *cell) for cell in cells]
+        at = np.arange(len(self.source))[self.usable][tow]
+        shared = {
+            name: values[at] * (1 if name in ("ratio_sets", "swept_sets") else share)
+            for name, values in with_ratios(amounts).items()
+        }
+        return InCells(at, shared, [pack(self.periods[tow], *cell) for cell in cells])
 
     def _key(self, grid: Grid) -> Integers:
         if grid.size not in self._keys:
@@ -135,7 +152,7 @@ def place(sets: pd.DataFrame, grids: Sequence[Grid], period: str, position: str)
     )
 
 
-def set_amounts(sets: pd.DataFrame, *, by_vessel: bool) -> pd.DataFrame:
+def set_amounts(sets: pd.DataFrame) -> Amounts:
     """Return what each set adds to its cell.
 
     The ``ratio_`` columns count only sets with both catch and effort, and the ``swept_`` ones only
@@ -156,18 +173,19 @@ def set_amounts(sets: pd.DataFrame, *, by_vessel: bool) -> pd.DataFrame:
         rows[f"{kind}_sets"] = both.astype(float)
         rows[f"{kind}_effort"] = np.where(both, divisor, 0)
         rows[f"{kind}_catch"] = np.where(both, catch, 0)
-    if by_vessel and "vessel" in sets:
-        rows["vessel"] = sets["vessel"].astype("category").array
-    return pd.DataFrame(rows, copy=False)
+    return rows
 
 
-def with_ratios(amounts: pd.DataFrame) -> pd.DataFrame:
+def with_ratios(amounts: Amounts) -> Amounts:
     """Add the ``ratio_`` columns where `set_amounts` left them out."""
     if "ratio_sets" in amounts:
         return amounts
-    return amounts.assign(
-        **{f"ratio_{name}": amounts[name] for name in ("sets", "effort", "catch")}
-    )
+    return {**amounts, **{f"ratio_{name}": amounts[name] for name in ("sets", "effort", "catch")}}
+
+
+def vessels_of(sets: pd.DataFrame, at: NDArray[Any] | slice) -> pd.Categorical | None:
+    """Return the vessels of some sets, if the table has vessels."""
+    return sets["vessel"].astype("category").array[at] if "vessel" in sets else None
 
 
 def _known(values: Floats) -> Floats:

@@ -47,7 +47,8 @@ def degree_counts(lon: ArrayLike, lat: ArrayLike) -> NDArray[np.int64]:
     known = np.isfinite(east) & np.isfinite(north)
     if not known.all():
         east, north = east[known], north[known]
-    column = (east + 540).astype(np.int32) % 360
+    column = (east + 540).astype(np.int32)
+    column -= column // 360 * 360  # several times as fast as %
     row = np.clip((north + 90).astype(np.int32), 0, 179)
     return np.bincount(row * 360 + column, minlength=180 * 360)
 

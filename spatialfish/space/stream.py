@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from operator import add
 from typing import Any
 
@@ -14,7 +14,7 @@ from pyproj import CRS
 from spatialfish.results import Result
 from spatialfish.sets.measures import require_columns
 from spatialfish.sets.options import SetOptions
-from spatialfish.sets.stream import fold_sets
+from spatialfish.sets.stream import SetStream
 from spatialfish.space.cells import CellTotals, cell_totals
 from spatialfish.space.grid import grids_in, needs_projection
 from spatialfish.space.projection import degree_counts, equal_area_around
@@ -32,43 +32,57 @@ def total_files(
     depth_at: Callable[..., Any] | None = None,
 ) -> tuple[CellTotals, Result]:
     """Total the sets in ``options.file`` part by part, and give the account of rows too."""
-    fold = partial(fold_sets, options.file, options, combine=add, depth_at=depth_at)
+    stream = SetStream.open(options.file, options, depth_at)
     recipe = Recipe(grids=(), period=period, position=position, by_vessel=by_vessel)
     tally: Tally | None = None
     plane: str | CRS | None = crs
     if crs is None and needs_projection(sizes):
-        guess, account = fold(summarise=partial(_Guess.of, recipe, tuple(sizes)))
+        expected = _suggested(stream.sample())
+        guess, account = stream.fold(partial(_Guess.of, recipe, tuple(sizes), expected), add)
         plane = equal_area_around(guess.degrees)
         if guess.tally and guess.tally.recipe.grids == grids_in(sizes, plane):
             tally = guess.tally
     if tally is None:
-        tally, account = fold(summarise=replace(recipe, grids=grids_in(sizes, plane)))
+        tally, account = stream.fold(replace(recipe, grids=grids_in(sizes, plane)), add)
     return cell_totals(tally, sizes_named=bool(sizes)), account
+
+
+def _suggested(sample: pd.DataFrame | None) -> CRS | None:
+    if sample is None or "lon" not in sample:
+        return None
+    degrees = degree_counts(sample["lon"], sample["lat"])
+    return equal_area_around(degrees) if degrees.any() else None
 
 
 @dataclass(frozen=True, eq=False)
 class _Guess:
-    """A tally in the projection that its own part suggests.
+    """A tally in the projection that a sample suggests, or else the part itself.
 
-    The default projection depends on all the sets. Most often every part suggests the same one, and
-    one reading is enough; otherwise the tally is dropped, and the files are read again.
+    The default projection depends on all the sets. Most often the guess is right, and one reading
+    is enough; otherwise the tally is dropped, and the files are read again.
     """
 
     degrees: NDArray[np.int64]
     tally: Tally | None
 
     @classmethod
-    def of(cls, recipe: Recipe, sizes: tuple[str, ...], sets: pd.DataFrame) -> "_Guess":
+    def of(
+        cls, recipe: Recipe, sizes: tuple[str, ...], expected: CRS | None, sets: pd.DataFrame
+    ) -> "_Guess":
         require_columns(sets.iloc[:0], ["lon", "lat"], "Gridding")
         degrees = degree_counts(sets["lon"], sets["lat"])
-        if not degrees.any():
+        if expected is None and not degrees.any():
             return cls(degrees, None)
-        return cls(
-            degrees, replace(recipe, grids=grids_in(sizes, equal_area_around(degrees)))(sets)
-        )
+        plane = equal_area_around(degrees) if expected is None else expected
+        return cls(degrees, _in_plane(recipe, sizes, plane)(sets))
 
     def __add__(self, other: "_Guess") -> "_Guess":
         degrees = self.degrees + other.degrees
         if self.tally and other.tally and self.tally.recipe == other.tally.recipe:
             return _Guess(degrees, self.tally + other.tally)
         return _Guess(degrees, None)
+
+
+@lru_cache(maxsize=8)
+def _in_plane(recipe: Recipe, sizes: tuple[str, ...], plane: CRS) -> Recipe:
+    return replace(recipe, grids=grids_in(sizes, plane))

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
 from spatialfish.errors import require_choice
 from spatialfish.sets.measures import Measures
 from spatialfish.sets.periods import calendar
-from spatialfish.space.grid import Grid, Integers
+from spatialfish.space.grid import Grid
 from spatialfish.space.placing import (
     PERIODS,
     POSITIONS,
@@ -22,10 +21,13 @@ from spatialfish.space.placing import (
     place,
     set_amounts,
     unpack,
+    vessels_of,
     with_ratios,
 )
+from spatialfish.space.sums import Sums, merged
+from spatialfish.workers import on_threads
 
-_ROWS_UNSUMMED = 1_500_000
+_ROWS_UNSUMMED = 2_500_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,27 +48,32 @@ class Recipe:
         if self.position == "along":  # a tow through two small cells is one set of the large cell
             return None
         finer = [other for other in self.grids if grid.nesting(other) not in (None, (1, 1))]
-        return max(finer, key=lambda other: other.dx * other.dy, default=None)
+        return max(finer, key=_cell_area, default=None)
+
+    @cached_property
+    def finest(self) -> list[Grid]:
+        """The grids that sets are counted into; the others are summed from these."""
+        return [grid for grid in self.grids if self.finer_than(grid) is None]
 
     def __call__(self, sets: pd.DataFrame) -> Tally:
         return self.tally(sets, place(sets, self.grids, self.period, self.position))
 
     def tally(self, sets: pd.DataFrame, placed: Placed) -> Tally:
         """Total sets that have been placed already."""
-        amounts = set_amounts(sets, by_vessel=self.by_vessel)
+        amounts = set_amounts(sets)
         lost = {reason: amounts["catch"][rows] for reason, rows in placed.left_out.items()}
-        pieces: dict[str, tuple[pd.DataFrame, ...]] = {}
-        for grid in self.grids:
-            if self.finer_than(grid) is None:
-                rows, (key,) = placed.in_cells(amounts, [grid])
-                pieces[grid.size] = (sum_rows(rows.assign(key=key)),)
+        pieces: dict[str, tuple[Sums, ...]] = {}
+        for grid in self.finest:
+            rows = placed.in_cells(amounts, [grid])
+            vessel = vessels_of(sets, rows.at) if self.by_vessel else None
+            pieces[grid.size] = (Sums(rows.keys[0], rows.amounts, vessel).summed(),)
         return Tally(
             recipe=self,
             measures=Measures.of(sets),
             period=placed.period,
             sets=len(sets),
             pieces=pieces,
-            months=calendar(sets),
+            months=(calendar(sets),),
             counts=Counter({"no end": placed.without_end} | {k: len(v) for k, v in lost.items()}),
             catch_left_out=Counter({reason: catch.sum() for reason, catch in lost.items()}),
         )
@@ -80,8 +87,8 @@ class Tally:
     measures: Measures
     period: str
     sets: int
-    pieces: dict[str, tuple[pd.DataFrame, ...]]
-    months: pd.DataFrame
+    pieces: dict[str, tuple[Sums, ...]]
+    months: tuple[pd.DataFrame, ...]
     counts: Counter[str]
     catch_left_out: Counter[str]
 
@@ -92,79 +99,48 @@ class Tally:
             self,
             sets=self.sets + other.sets,
             pieces={size: _joined(mine, other.pieces[size]) for size, mine in self.pieces.items()},
-            months=pd.concat([self.months, other.months], ignore_index=True),
+            months=self.months + other.months,
             counts=self.counts + other.counts,
             catch_left_out=self.catch_left_out + other.catch_left_out,
         )
 
     def totals(self) -> dict[str, pd.DataFrame]:
-        """Return each size's totals by ``key``, and by ``vessel`` where the recipe asks for it."""
+        """Return each size's totals by ``key``, with a count of ``vessels`` if they were kept."""
         found: dict[str, pd.DataFrame] = {}
-        for grid in sorted(self.recipe.grids, key=lambda grid: grid.dx * grid.dy):
+        for tables in on_threads(self._totals_from, self.recipe.finest):
+            found |= tables
+        return {grid.size: found[grid.size] for grid in self.recipe.grids}
+
+    def _totals_from(self, finest: Grid) -> dict[str, pd.DataFrame]:
+        """Return the totals of one of the finest grids, and of all that are summed from it."""
+        found = {finest.size: _merged(self.pieces[finest.size])}
+        for grid in sorted(self.recipe.grids, key=_cell_area):
             finer = self.recipe.finer_than(grid)
-            if finer is None:
-                parts = self.pieces[grid.size]
-                found[grid.size] = _sum_pieces(parts) if len(parts) > 1 else parts[0]
-            else:
+            if finer and finer.size in found:
                 across, up = grid.nesting(finer) or (1, 1)
-                period, ix, iy = unpack(found[finer.size]["key"].to_numpy())
+                period, ix, iy = unpack(found[finer.size].key)
                 key = pack(period, ix // across, iy // up)
-                found[grid.size] = sum_rows(found[finer.size].assign(key=key))
-        return {grid.size: with_ratios(found[grid.size]) for grid in self.recipe.grids}
+                found[grid.size] = replace(found[finer.size], key=key).summed()
+        return {size: _with_ratios(sums).over_vessels().table() for size, sums in found.items()}
 
 
-def sum_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """Add up the rows that share a key, and a vessel if there is that column, in key order."""
-    keys, group = ranked(table["key"].to_numpy())
-    summed: dict[str, object] = {"key": keys}
-    if "vessel" in table:
-        vessel = table["vessel"].astype("category").array
-        fleet = len(vessel.categories) + 1
-        pairs, group = ranked(group * fleet + vessel.codes + 1)
-        named = pd.Categorical.from_codes(pairs % fleet - 1, dtype=vessel.dtype)
-        keys = keys[pairs // fleet]
-        summed = {"key": keys, "vessel": named}
-    for name in table.columns.difference(list(summed), sort=False):
-        summed[name] = np.bincount(group, table[name].to_numpy(), len(keys))
-    return pd.DataFrame(summed, copy=False)
+def _cell_area(grid: Grid) -> float:
+    return grid.dx * grid.dy
 
 
-def ranked(values: Integers) -> tuple[Integers, Integers]:
-    """Return the distinct values in order, and the rank of each value among them.
-
-    Sorting is faster here than hashing, and this makes half the copies that ``np.unique`` does.
-
-    >>> ranked(np.array([7, 3, 7]))
-    (array([3, 7]), array([1, 0, 1]))
-    """
-    # Pieces that are each in order are quicker to merge than to sort afresh.
-    runs = np.count_nonzero(values[1:] < values[:-1])
-    order = np.argsort(values, kind="stable" if runs < 100 else None)
-    rising = values[order]
-    new = np.ones(len(values), dtype=bool)
-    np.not_equal(rising[1:], rising[:-1], out=new[1:])
-    distinct = rising[new]
-    new[:1] = False
-    rising[:] = new
-    rank = np.empty_like(order)
-    rank[order] = np.cumsum(rising, out=rising)
-    return distinct, rank
+def _with_ratios(sums: Sums) -> Sums:
+    return replace(sums, amounts=with_ratios(sums.amounts))
 
 
-def _sum_pieces(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    if any("ratio_sets" in part for part in parts):
-        parts = [with_ratios(part) for part in parts]
-    if "vessel" in parts[0]:  # left to itself, pandas would spell out every name
-        fleet = union_categoricals([part["vessel"].array[:0] for part in parts]).dtype
-        parts = [part.astype({"vessel": fleet}) for part in parts]
-    return sum_rows(pd.concat(parts, ignore_index=True))
+def _merged(pieces: Sequence[Sums]) -> Sums:
+    if any("ratio_sets" in piece.amounts for piece in pieces):
+        pieces = [_with_ratios(piece) for piece in pieces]
+    return merged(pieces)
 
 
-def _joined(
-    first: Sequence[pd.DataFrame], second: Sequence[pd.DataFrame]
-) -> tuple[pd.DataFrame, ...]:
+def _joined(first: Sequence[Sums], second: Sequence[Sums]) -> tuple[Sums, ...]:
     """Put pieces together, adding them up only when they have doubled, which keeps it linear."""
-    parts = (*first, *second)
-    if sum(map(len, parts[1:])) < max(len(parts[0]), _ROWS_UNSUMMED):
-        return parts
-    return (_sum_pieces(parts),)
+    pieces = (*first, *second)
+    if sum(map(len, pieces[1:])) < max(len(pieces[0]), _ROWS_UNSUMMED):
+        return pieces
+    return (_merged(pieces),)

@@ -7,11 +7,11 @@ import pytest
 
 from spatialfish import workers
 from spatialfish.errors import InputError
-from spatialfish.read import delimited, typed
+from spatialfish.read import lines, typed
 from spatialfish.sets import repeats
 from spatialfish.sets.load import load_sets
 from spatialfish.sets.options import SetOptions
-from spatialfish.sets.stream import fold_sets
+from spatialfish.sets.stream import SetStream
 
 SIZE = 1200
 
@@ -39,9 +39,9 @@ def fold_like_whole(source, monkeypatch, **given):
     """Fold in small parts, and check the result against a load in parts as large as usual."""
     options = SetOptions.parse(given)
     whole = load_sets(source, options)
-    monkeypatch.setattr(delimited, "PART_BYTES", 9000)
+    monkeypatch.setattr(lines, "PART_BYTES", 9000)
     monkeypatch.setattr(typed, "PART_ROWS", 200)
-    parts, account = fold_sets(source, options, as_list, add)
+    parts, account = SetStream.open(source, options).fold(as_list, add)
     assert len(parts) > 3
     labelled = dict.fromkeys(whole.sets.select_dtypes("category"), "str")
     joined = pd.concat(parts, ignore_index=True).astype(labelled)
@@ -82,7 +82,7 @@ def test_one_zero_in_one_part_explains_the_blanks_of_all(tows, tmp_path, monkeyp
     tows["catch_kg"] = [None, 5] * (SIZE // 2)
     tows.to_csv(tmp_path / "a.csv", index=False)
     with pytest.raises(InputError, match="--blank-catch"):
-        fold_sets(tmp_path / "a.csv", SetOptions(), len, add)
+        SetStream.open(tmp_path / "a.csv", SetOptions()).fold(len, add)
     tows.loc[SIZE - 1, "catch_kg"] = 0
     tows.to_csv(tmp_path / "a.csv", index=False)
     assert fold_like_whole(tmp_path / "a.csv", monkeypatch).sets.catch_kg.isna().sum() == SIZE / 2

@@ -1,12 +1,11 @@
-"""How far a swept-area index depends on its cells, and on the number of sets."""
+"""How far a swept-area index depends on the size of its cells."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from scipy.special import gammaln, stdtr
+from scipy.special import stdtr
 
 _COMPARISON = [
     *("size", "smaller_size", "quarters", "r_squared", "slope", "slope_se", "p_slope_1"),
@@ -42,21 +41,3 @@ def _regression(x: np.ndarray, y: np.ndarray) -> tuple[float, ...]:
         p = 2 * stdtr(degrees, -np.abs([slope - 1, intercept]) / errors)
     fit = np.corrcoef(x, y)[0, 1] ** 2
     return len(x), fit, slope, errors[0], p[0], intercept, errors[1], p[1]
-
-
-def chance_still_fished(
-    in_cell: NDArray[np.float64], in_quarter: NDArray[np.float64], kept: NDArray[np.float64] | float
-) -> NDArray[np.float64]:
-    """Return the chance that a cell keeps a set when only ``kept`` of its quarter's sets are drawn.
-
-    It is 1 - C(N - n, m) / C(N, m), so the expected result of thinning needs no random draws.
-
-    >>> chance_still_fished(np.array([1.0, 2.0, 3.0]), np.full(3, 4.0), 2).round(4).tolist()
-    [0.5, 0.8333, 1.0]
-    """
-    others = in_quarter - in_cell
-    can_miss = others >= kept
-    others = np.where(can_miss, others, kept)
-    log_miss = gammaln(others + 1) - gammaln(others - kept + 1)
-    log_miss += gammaln(in_quarter - kept + 1) - gammaln(in_quarter + 1)
-    return np.where(can_miss, -np.expm1(log_miss), 1.0)

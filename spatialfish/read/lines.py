@@ -1,0 +1,81 @@
+"""One quick pass over delimited text: whether it is plain UTF-8, and where it can be cut."""
+
+import io
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from spatialfish.read.limits import MAX_FIELD_CHARACTERS, check_columns, field_too_long
+
+SEPARATORS = ("\t", ";", "|", ",")
+PART_BYTES = 12 << 20
+LONGEST_LINE_BYTES = 1 << 21
+_BLOCK_BYTES = 1 << 19
+
+
+class Cut(NamedTuple):
+    """The end of a line: its place in the file, and how many lines stand before that."""
+
+    offset: int
+    lines: int
+
+
+class Scan(NamedTuple):
+    """Where the parts of a file end, and whether each line is one row of modest length."""
+
+    cuts: list[Cut]
+    regular: bool
+
+
+def open_bytes(source: Path | bytes) -> BinaryIO:
+    """Open a file, or bytes in memory, for reading."""
+    return io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
+
+
+def scan_lines(source: Path | bytes, name: str) -> Scan | None:
+    """Cut text into parts. Return None if it must first be decoded, or given plain line ends.
+
+    >>> scan_lines(b'a,b\\n1,"two\\nlines"\\n', "example")
+    Scan(cuts=[Cut(offset=18, lines=3)], regular=False)
+    """
+    cuts: list[Cut] = []
+    regular, offset, lines = True, 0, 0
+    with open_bytes(source) as file:
+        while block := file.read(min(_BLOCK_BYTES, PART_BYTES)):
+            rest = file.readline(LONGEST_LINE_BYTES)
+            block += rest
+            ends = np.frombuffer(block, np.uint8) == ord("\n")
+            if not _is_plain(block, ends):
+                return None
+            if len(rest) == LONGEST_LINE_BYTES:
+                check_columns(max(block.count(mark.encode()) for mark in SEPARATORS), name)
+                raise field_too_long(name)
+            regular = regular and _lines_are_rows(block, ends)
+            offset, lines = offset + len(block), lines + int(np.count_nonzero(ends))
+            if offset - (cuts[-1].offset if cuts else 0) >= PART_BYTES:
+                cuts.append(Cut(offset, lines))
+    return Scan([*(cut for cut in cuts if cut.offset < offset), Cut(offset, lines)], regular)
+
+
+def _is_plain(block: bytes, ends: np.ndarray) -> bool:
+    """Tell whether some lines are UTF-8, and end as on Unix or on Windows."""
+    if b"\0" in block or block.endswith(b"\x1a"):
+        return False
+    if b"\r" in block and ((np.frombuffer(block, np.uint8)[:-1] == ord("\r")) & ~ends[1:]).any():
+        return False
+    try:
+        return block.isascii() or bool(block.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _lines_are_rows(block: bytes, ends: np.ndarray) -> bool:
+    """Tell whether each line is of modest length, and closes the quotation marks that it opens."""
+    step = MAX_FIELD_CHARACTERS // 2
+    if any(block.find(b"\n", at, at + step) < 0 for at in range(0, len(block) - step, step)):
+        return False
+    if b'"' not in block:
+        return True
+    quotes = np.flatnonzero(np.frombuffer(block, np.uint8) == ord('"'))
+    return not (len(quotes) % 2 or (np.searchsorted(quotes, np.flatnonzero(ends)) % 2).any())
