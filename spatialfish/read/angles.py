@@ -72,3 +72,8 @@ def parse_angles(table: Table, column: str, axis: str) -> Parsed:
     values = values.copy()
     values[unreadable] = angles[codes]
     return Parsed(values, unreadable & np.isnan(values))
+
+
+def could_be_degrees(west: float, south: float, east: float, north: float) -> bool:
+    """Tell whether a box could be one of longitude and latitude."""
+    return max(abs(west), abs(east)) <= 360 + 1e-6 and max(abs(south), abs(north)) <= 90 + 1e-6

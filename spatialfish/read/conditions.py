@@ -51,7 +51,7 @@ class Condition(NamedTuple):
     ) -> tuple[np.ndarray, dict[str, bool]]:
         """Tell which cells meet a condition on labels, and whether each of its values was seen.
 
-        A comma may belong to a value, as in "Cod, Pacific". Only ``all_rows`` can show that it does.
+        A comma may belong to a value, as in "Cod, Pacific". Only ``all_rows`` can show that.
         """
         codes, text = distinct(cells)
         keys = text.map(label_key, na_action="ignore")

@@ -12,7 +12,7 @@ from spatialfish.errors import InputError, suggest
 from spatialfish.read.columns import Table
 from spatialfish.read.delimited import open_delimited
 from spatialfish.read.table import Opened
-from spatialfish.read.text import first_bytes, is_packed, read_bytes, read_text, reading
+from spatialfish.read.text import read_text, unpacked_start
 from spatialfish.results import count, listing
 
 # The standard species of the North Sea survey, each with its WoRMS and its ITIS code.
@@ -48,13 +48,10 @@ def is_datras(path: object) -> bool:
     """Tell whether a file is a DATRAS exchange file, plain or packed."""
     if not isinstance(path, str | Path) or not Path(path).is_file():
         return False
-    with reading(Path(path)):
-        start = first_bytes(Path(path))
-    if is_packed(start):
-        try:
-            start = read_bytes(Path(path))[:4096]
-        except InputError:
-            return False
+    try:
+        start = unpacked_start(Path(path))
+    except InputError:  # the reader of tables will say what is wrong
+        return False
     lines = start.replace(b"\0", b"").decode("ascii", "ignore").splitlines()
     return any(_HEADER.match(line) and "haul" in line.lower() for line in lines[:10])
 

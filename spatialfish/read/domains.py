@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from spatialfish.errors import InputError
+from spatialfish.read.features import holds_polygons
 from spatialfish.read.table import Table, read_table
 from spatialfish.results import count
 from spatialfish.units import convert, require_unit
@@ -16,7 +17,6 @@ from spatialfish.units import convert, require_unit
 if TYPE_CHECKING:
     import geopandas as gpd
 
-_SHAPE_SUFFIXES = (".geojson", ".json", ".shp", ".gpkg", ".fgb", ".kml", ".gml", ".zip")
 _DEGREES = ("lon", "longitude", "long"), ("lat", "latitude")
 _PLANE = ("x", "easting"), ("y", "northing")
 
@@ -61,7 +61,7 @@ def read_domain(
          x     y  area_km2
     0  5.0  60.0       2.5
     """
-    if not isinstance(source, pd.DataFrame) and _holds_shapes(Path(source)):
+    if holds_polygons(source):
         from spatialfish.read.shapes import read_shapes
 
         if crs:
@@ -81,9 +81,7 @@ def read_domain(
         pieces["area_km2"] = convert(table.numbers(area), unit, "km2")
         _refuse(table, ~(pieces["area_km2"] >= 0), "the area is blank or negative")
     if depth := table.find("depth_m", "depth"):
-        unit = require_unit(table.unit(depth) or "m", ("length",), "the domain's depth")
-        metres = convert(table.numbers(depth), unit, "m")
-        pieces["depth_m"] = -metres if metres.median() < 0 else metres
+        pieces["depth_m"] = charted_depths(table, depth)
         if not table.unit(depth):
             notes.append(f"The depths in {table.name} are taken to be metres.")
 
@@ -101,15 +99,11 @@ def read_domain(
     )
 
 
-def _holds_shapes(path: Path) -> bool:
-    if path.suffix.lower() == ".parquet" and path.is_file():
-        import pyarrow.parquet as pq
-
-        try:
-            return b"geo" in (pq.read_schema(path).metadata or {})
-        except (OSError, ValueError):
-            return False  # the table reader explains a damaged file
-    return path.suffix.lower() in _SHAPE_SUFFIXES
+def charted_depths(table: Table, column: str) -> pd.Series:
+    """Return a column of depths in metres, positive down whichever sign the chart gave them."""
+    unit = require_unit(table.unit(column) or "m", ("length",), "depth")
+    metres = convert(table.numbers(column), unit, "m")
+    return -metres if metres.median() < 0 else metres
 
 
 def _positions(table: Table, crs: str | None) -> tuple[pd.DataFrame, bool]:

@@ -12,11 +12,15 @@ import shapely
 from shapely.affinity import translate
 
 from spatialfish.errors import InputError, suggest
+from spatialfish.read.angles import could_be_degrees
+from spatialfish.read.cells import label_key, label_keys, labels
+from spatialfish.read.features import open_features
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
 _NAME_COLUMNS = ("name", "label", "stratum", "area", "code", "id")
+_EDGE_M = 5000
 
 
 def read_shapes(path: str | Path, features: Sequence[str] = ()) -> gpd.GeoDataFrame:
@@ -25,25 +29,43 @@ def read_shapes(path: str | Path, features: Sequence[str] = ()) -> gpd.GeoDataFr
     Parameters
     ----------
     path
-        A GeoJSON, GeoPackage, shapefile or GeoParquet file.
+        A GeoJSON, GeoPackage, shapefile, FlatGeobuf, KML or GeoParquet file, packed or not.
     features
         Those to keep, each as the value of any property (``5C``) or as ``PROPERTY=VALUE``.
+
+    Examples
+    --------
+    >>> import geopandas, tempfile
+    >>> boxes = shapely.box(-132, [52, 54], -130, [54, 55])
+    >>> areas = geopandas.GeoDataFrame({"code": ["5C", "5D"]}, geometry=boxes, crs=4326)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     areas.to_file(f"{folder}/areas.gpkg")
+    ...     chosen = read_shapes(f"{folder}/areas.gpkg", features=["5d"])
+    >>> chosen["name"].item(), chosen.total_bounds.tolist()
+    ('5D', [-132.0, 54.0, -130.0, 55.0])
     """
-    shapes = _read(Path(path))
-    given = pd.DataFrame(shapes.drop(columns=shapes.geometry.name))
-    decimals = given.select_dtypes("float")
-    whole = decimals.columns[((decimals.fillna(0) % 1 == 0) & ~(decimals.abs() > 1e15)).all()]
-    properties = given.astype(dict.fromkeys(whole, "Int64")).astype("str")
-    # An area with decimals is the size of a polygon, which many shapefiles carry, and not its name.
-    sizes = [name for name in decimals.columns.difference(whole) if str(name).casefold() == "area"]
-    folded = {str(column).casefold(): column for column in properties.drop(columns=sizes)}
-    label = next((folded[name] for name in _NAME_COLUMNS if name in folded), None)
-    numbered = pd.Series(np.arange(1, len(shapes) + 1), shapes.index).astype("str")
-    shapes["name"] = numbered if label is None else properties[label].fillna(numbered)
+    path = Path(path).expanduser()
+    shapes = _in_degrees(_polygon_features(path), path)
+    properties = pd.DataFrame(
+        {name: labels(shapes[name]) for name in shapes if name != shapes.geometry.name},
+        shapes.index,
+    ).astype("str")
+    shapes["name"] = _names(shapes, properties)
     if features:
-        wanted = [_matches(properties, feature, Path(path)) for feature in features]
-        shapes = shapes[np.logical_or.reduce(wanted)]
+        shapes = shapes[np.logical_or.reduce([_matches(properties, own, path) for own in features])]
     return shapes.reset_index(drop=True)
+
+
+def _names(shapes: pd.DataFrame, properties: pd.DataFrame) -> pd.Series:
+    """Name each polygon by the likeliest property, or else by its number."""
+    headers = {str(column).casefold(): column for column in properties}
+    # An area with decimals is the size of a polygon, which many shapefiles carry, and not its name.
+    area = shapes.get(headers.get("area"))
+    if area is not None and area.dtype.kind == "f" and (area % 1 > 0).any():
+        del headers["area"]
+    numbered = pd.Series(np.arange(1, len(shapes) + 1), shapes.index).astype("str")
+    label = next((headers[name] for name in _NAME_COLUMNS if name in headers), None)
+    return numbered if label is None else properties[label].fillna(numbered)
 
 
 def within_180(shape: shapely.Geometry) -> shapely.Geometry:
@@ -55,56 +77,34 @@ def within_180(shape: shapely.Geometry) -> shapely.Geometry:
     return _polygons(shapely.union_all([translate(shape, turn) & world for turn in (-360, 0, 360)]))
 
 
-def _read(path: Path) -> gpd.GeoDataFrame:
-    import geopandas as gpd
-
-    if not path.exists():
-        raise InputError(f"There is no file {path}.", "Check its name and its folder.")
-    try:
-        shapes = gpd.read_parquet(path) if path.suffix.lower() == ".parquet" else _read_gdal(path)
-    except InputError:
-        raise
-    except (OSError, RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
+def _polygon_features(path: Path) -> gpd.GeoDataFrame:
+    shapes = open_features(path)
+    if shapes is None or not hasattr(shapes, "geom_type"):
         raise InputError(
-            f"{path} cannot be read as polygons: {str(error).split(';')[0].rstrip('.')}.",
-            "Give a GeoJSON, GeoPackage, shapefile or GeoParquet file.",
-        ) from None
-    kinds = shapes.geom_type if isinstance(shapes, gpd.GeoDataFrame) else pd.Series([], dtype=str)
-    others = ~kinds.isin(["Polygon", "MultiPolygon", "GeometryCollection"])
-    if kinds.empty or others.any():
-        found = (
-            f"features that are not polygons ({others.sum():,})" if len(kinds) else "no polygons"
+            f"{path} cannot be read as polygons.",
+            "Give a whole GeoJSON, GeoPackage, shapefile or GeoParquet file.",
         )
+    others = ~shapes.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"])
+    if shapes.empty or others.any():
+        found = f"features that are not polygons ({others.sum():,})" if others.any() else "nothing"
         raise InputError(f"{path} holds {found}.", "Give a file of polygons alone.")
-    if shapes.crs is None or shapes.crs.is_geographic:
-        west, south, east, north = shapes.total_bounds
-        if min(west + 360, south + 90, 360 - east, 90 - north) < -1e-6:
-            raise InputError(
-                f"{path} is not in degrees, and does not say what its CRS is.",
-                "Save it with its CRS (for a shapefile, the .prj file).",
-            )
-        shapes = shapes.set_crs(shapes.crs or 4326)
-    else:  # straight edges bend in longitude and latitude
-        side = 5000 / shapes.crs.axis_info[0].unit_conversion_factor
+    return shapes
+
+
+def _in_degrees(shapes: gpd.GeoDataFrame, path: Path) -> gpd.GeoDataFrame:
+    crs = shapes.crs
+    if crs and crs.is_projected:  # straight edges bend in longitude and latitude
+        side = _EDGE_M / crs.axis_info[0].unit_conversion_factor
         shapes = shapes.set_geometry(shapes.geometry.segmentize(side))
+    elif not could_be_degrees(*shapes.total_bounds):
+        raise InputError(
+            f"{path} is not in longitude and latitude, and does not say what its CRS is.",
+            "Save it with its CRS (for a shapefile, the .prj file), and longitude first.",
+        )
+    elif not (crs and crs.is_geographic):
+        shapes = shapes.set_crs(4326, allow_override=True)
     shapes = shapes.to_crs(4326)
     return shapes.set_geometry([_mended(shape) for shape in shapes.geometry], crs=4326)
-
-
-def _read_gdal(path: Path) -> pd.DataFrame:
-    import pyogrio
-
-    from spatialfish.read.text import read_text
-
-    if path.suffix.lower() in (".geojson", ".json"):  # GDAL reads only UTF-8
-        return pyogrio.read_dataframe(read_text(path).encode())
-    layers = [name for name, kind in pyogrio.list_layers(path) if kind and "Point" not in kind]
-    if len(layers) > 1:
-        raise InputError(
-            f"{path} holds several layers: {', '.join(layers)}.",
-            "Save the layer that you mean in a file of its own.",
-        )
-    return pyogrio.read_dataframe(path, layer=layers[0] if layers else 0)
 
 
 def _mended(shape: shapely.Geometry) -> shapely.Geometry:
@@ -137,10 +137,7 @@ def _matches(properties: pd.DataFrame, feature: str, path: Path) -> np.ndarray:
     columns = [name for name in properties if str(name).casefold() == column.casefold()]
     if not (named and columns):
         columns, value = list(properties), feature.strip()
-    hits = {
-        name: (properties[name].str.strip().str.casefold() == value.casefold()).to_numpy()
-        for name in columns
-    }
+    hits = {name: (label_keys(properties[name]) == label_key(value)).to_numpy() for name in columns}
     hits = {name: hit for name, hit in hits.items() if hit.any()}
     if not hits:
         known = properties[columns].melt()["value"].dropna().unique()

@@ -1,6 +1,5 @@
 """Any table, from any kind of file, whole or in parts."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,15 +10,24 @@ import pandas as pd
 from spatialfish.errors import InputError
 from spatialfish.read.columns import Table, no_rows
 from spatialfish.read.delimited import open_delimited
+from spatialfish.read.features import PARQUET, is_features, read_features, zipped_shapefile
 from spatialfish.read.numbers import MARKS
-from spatialfish.read.text import ZIP, first_bytes, is_packed, read_bytes, reading, zip_members
-from spatialfish.read.typed import from_frame, open_parquet, read_features
+from spatialfish.read.text import (
+    TABLE_SUFFIXES,
+    ZIP,
+    first_bytes,
+    is_packed,
+    read_bytes,
+    reading,
+    zip_members,
+)
+from spatialfish.read.typed import from_frame, open_parquet
 from spatialfish.read.workbooks import is_workbook, read_workbook
+from spatialfish.results import listing
 
 __all__ = ["Opened", "Part", "Source", "Table", "open_tables", "read_table", "stack"]
 
 Source: TypeAlias = str | Path | pd.DataFrame
-_FEATURES = re.compile(r"\.(shp|gpkg|geojson|json|fgb|dbf)(\.gz)?$", re.IGNORECASE)
 _FOLDER_SUFFIXES = {".parquet", ".pq", ".csv", ".tsv", ".gz"}
 
 
@@ -80,63 +88,74 @@ def open_tables(
     decimal: str | None = None,
 ) -> list[Opened]:
     """Open the table in a file or a DataFrame, or each table in a folder or a zip file."""
-    mark = MARKS[decimal] if decimal else None
-
-    def whole(table: Table) -> Opened:
-        return Opened.of(
-            replace(table, marks=dict.fromkeys(table.columns, mark)) if mark else table
-        )
-
-    def by_content(content: Path | bytes, name: str, tags: Mapping[str, str]) -> list[Opened]:
-        start = content[:4096] if isinstance(content, bytes) else first_bytes(content)
-        if start.startswith(b"PAR1"):
-            return [Opened(*open_parquet(content, name, tags, mark))]
-        if is_workbook(content, start):
-            return [whole(table) for table in read_workbook(content, name, sheet)]
-        if isinstance(content, Path) and is_packed(start):
-            return by_content(read_bytes(content), name, tags)
-        if start.startswith(b"SQLite format") or _FEATURES.search(name):
-            return [whole(read_features(content, name, sheet))]
-        return [Opened(*open_delimited(content, name, encoding=encoding, mark=mark))]
-
+    opener = _Opener(sheet, encoding, MARKS[decimal] if decimal else None)
     if isinstance(source, pd.DataFrame):
-        return [whole(from_frame(source, "the table"))]
+        return [opener.whole(from_frame(source, "the table"))]
     if not isinstance(source, str | Path):
         raise InputError(
             f"A {type(source).__name__} is not a table.", "Give a file's path or a DataFrame."
         )
     path = Path(source).expanduser()
-    opened = []
     with reading(path):
         if path.is_dir():
-            for file in _files_in(path):
-                inside = file.relative_to(path)
-                opened += by_content(file, inside.as_posix(), _partition(inside))
-        elif not path.is_file():  # a pipe, or nothing
-            opened += by_content(read_bytes(path), path.name, {})
-        elif not first_bytes(path).startswith(ZIP) or is_workbook(path, ZIP):
-            opened += by_content(path, path.name, {})
-        else:
-            for member in zip_members(path, sheet):
-                if member.lower().endswith(".shp"):
-                    location = f"/vsizip/{path.resolve()}/{member}"
-                    opened.append(whole(read_features(location, member, None)))
-                else:
-                    opened += by_content(read_bytes(path, member), member, {})
-    return opened
+            return opener.folder(path)
+        if not path.is_file():  # a pipe, or nothing
+            return opener.file(read_bytes(path), path.name, {})
+        if first_bytes(path).startswith(ZIP) and not is_workbook(path, ZIP):
+            return opener.archive(path)
+        return opener.file(path, path.name, {})
 
 
-def _files_in(folder: Path) -> list[Path]:
-    files = [
-        file
-        for file in sorted(folder.rglob("*"))
-        if file.is_file()
-        and file.suffix.lower() in _FOLDER_SUFFIXES
-        and not any(part.startswith((".", "_")) for part in file.relative_to(folder).parts)
-    ]
-    if not files:
-        raise InputError(f"The folder {folder} holds no Parquet or CSV file.", "Name a file.")
-    return files
+@dataclass(frozen=True)
+class _Opener:
+    """What the user said about how to read, and the way into each kind of container."""
+
+    sheet: str | None
+    encoding: str | None
+    mark: str | None
+
+    def whole(self, table: Table) -> Opened:
+        marks = dict.fromkeys(table.columns, self.mark) if self.mark else table.marks
+        return Opened.of(replace(table, marks=marks))
+
+    def file(self, content: Path | bytes, name: str, tags: Mapping[str, str]) -> list[Opened]:
+        """Open a file by what it holds, whatever it is called."""
+        start = content[:4096] if isinstance(content, bytes) else first_bytes(content)
+        if start.startswith(PARQUET):
+            return [Opened(*open_parquet(content, name, tags, self.mark))]
+        if is_workbook(content, start):
+            return [self.whole(table) for table in read_workbook(content, name, self.sheet)]
+        if isinstance(content, Path) and is_packed(start):
+            return self.file(read_bytes(content), name, tags)
+        if is_features(start, name):
+            return [self.whole(from_frame(read_features(content, name, self.sheet), name))]
+        return [Opened(*open_delimited(content, name, encoding=self.encoding, mark=self.mark))]
+
+    def archive(self, path: Path) -> list[Opened]:
+        opened = []
+        for member in zip_members(path, self.sheet):
+            if address := zipped_shapefile(path, member):
+                opened.append(self.whole(from_frame(read_features(address, member), member)))
+            else:
+                opened += self.file(read_bytes(path, member), member, {})
+        return opened
+
+    def folder(self, path: Path) -> list[Opened]:
+        files = [file.relative_to(path) for file in sorted(path.rglob("*")) if file.is_file()]
+        files = [file for file in files if not any(part[0] in "._" for part in file.parts)]
+        read = [file for file in files if file.suffix.lower() in _FOLDER_SUFFIXES]
+        if not read:
+            raise InputError(f"The folder {path} holds no Parquet or CSV file.", "Name a file.")
+        first, *rest = (
+            opened
+            for file in read
+            for opened in self.file(path / file, file.as_posix(), _partition(file))
+        )
+        maybe_tables = {*TABLE_SUFFIXES, ".txt", ".zip", ".bz2", ".xz"} - _FOLDER_SUFFIXES
+        if unread := [file for file in files if file.suffix.lower() in maybe_tables]:
+            note = f"Only a folder's Parquet and CSV files are read, and not {listing(unread)}."
+            first = replace(first, head=replace(first.head, notes=(note, *first.head.notes)))
+        return [first, *rest]
 
 
 def _partition(file: Path) -> dict[str, str]:

@@ -1,11 +1,11 @@
-"""Tables whose columns already have types: DataFrames, Parquet and GIS files."""
+"""Tables whose columns already have types: DataFrames, GeoDataFrames and Parquet."""
 
 import io
 import json
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -14,11 +14,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from spatialfish.errors import InputError, suggest
+from spatialfish.errors import InputError
 from spatialfish.read.columns import Table
 from spatialfish.read.layout import unique_names
 from spatialfish.read.limits import check_columns
-from spatialfish.read.text import decode, read_bytes
 from spatialfish.units import fold
 
 PART_ROWS = 200_000
@@ -46,7 +45,7 @@ def _with_positions(frame: pd.DataFrame, shapes: np.ndarray, crs: Any) -> pd.Dat
     They take the place of columns with the same names, which a GIS does not keep up to date.
     """
     import shapely
-    from pyproj import Transformer
+    from pyproj import CRS, Transformer
 
     shapes = np.where(shapely.is_empty(shapes), np.array(None), shapes)
     if shapely.is_missing(shapes).all():
@@ -56,59 +55,17 @@ def _with_positions(frame: pd.DataFrame, shapes: np.ndarray, crs: Any) -> pd.Dat
     ends = [np.where(lines, starts, shapely.centroid(shapes))]
     if lines.any():
         ends.append(shapely.get_point(shapely.get_geometry(shapes, -1), -1))
+    crs = CRS.from_user_input(crs) if crs else None
+    on_earth = crs and (crs.is_geographic or crs.is_projected)
     values: list[np.ndarray] = []
     for points in ends:
         x, y = shapely.get_x(points), shapely.get_y(points)
-        values += Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y) if crs else (x, y)
+        if on_earth:
+            x, y = Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
+        values += [x, y]
     positions = dict(zip(_ENDS, values, strict=False))
     stale = [column for column in frame if fold(column) in map(fold, positions)]
     return frame.drop(columns=stale).assign(**positions)
-
-
-def read_features(content: Path | bytes | str, name: str, layer: str | None) -> Table:
-    """Read a GeoPackage, a shapefile or GeoJSON."""
-    import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    listed = None
-    if not isinstance(content, str) and name.lower().endswith(("json", "json.gz")):
-        text = decode(content if isinstance(content, bytes) else read_bytes(content), name)[0]
-        content, listed = text.encode(), _listed_features(text, name)  # GDAL reads only UTF-8
-    try:
-        layers = [str(found) for found, _ in pyogrio.list_layers(content)]
-        if layer is not None and len(layers) > 1 and layer not in layers:
-            raise InputError(f"{name} has no layer {layer!r}.", suggest(layer, layers))
-        if layer is None and len(layers) > 1:
-            raise InputError(
-                f"{name} has several layers: {', '.join(layers)}.", "Choose one with --sheet NAME."
-            )
-        with warnings.catch_warnings(action="ignore"):  # about cells, which we report ourselves
-            features = pyogrio.read_dataframe(content, layer=layer if len(layers) > 1 else None)
-    except (DataSourceError, DataLayerError, UnicodeError) as error:
-        raise InputError(
-            f"{name} cannot be read as a GIS file: {str(error).split(';')[0].rstrip('.')}.",
-            "Check that it is whole; a shapefile needs its .shx and .dbf beside it.",
-        ) from None
-    if listed is not None and listed != (len(features), features.geometry.notna().sum()):
-        raise InputError(
-            f"Some features of {name} are not valid GeoJSON, and would be lost.",
-            'Each needs "type": "Feature", a known type of geometry, and numbers as coordinates.',
-        )
-    return from_frame(features, name)
-
-
-def _listed_features(text: str, name: str) -> tuple[int, int]:
-    """Count the features of GeoJSON and their shapes, since GDAL skips broken ones in silence."""
-    try:
-        features = json.loads(text, strict=False)["features"]
-        shapes = sum(bool((own.get("geometry") or {}).get("coordinates")) for own in features)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{name} is not valid JSON: {error}.", "Mend that place.") from None
-    except (KeyError, TypeError, AttributeError):
-        raise InputError(
-            f"{name} is not a GeoJSON collection of features.", "Give GeoJSON, or a CSV file."
-        ) from None
-    return len(features), shapes
 
 
 @contextmanager
@@ -186,7 +143,7 @@ def open_parquet(
     with _parquet(content, name) as file:
         check_columns(len(file.schema_arrow), name)
         sizes = [file.metadata.row_group(at).num_rows for at in range(file.num_row_groups)]
-        first = list(next(zip(file.iter_batches(_HEAD_ROWS), strict=True), ())) if sizes else []
+        first = list(islice(file.iter_batches(_HEAD_ROWS), 1)) if sizes else []
         stored = pa.Table.from_batches(first, file.schema_arrow)
     content = content if isinstance(content, bytes) else content.resolve()
     head = ParquetPart(content, name, tags, {}, range(0), 2).table(stored)

@@ -1,8 +1,12 @@
+import zipfile
+
 import geopandas as gpd
+import pandas as pd
 import pytest
 import shapely
 
 from spatialfish.errors import InputError
+from spatialfish.read.features import holds_polygons
 from spatialfish.read.shapes import read_shapes
 from spatialfish.read.study_areas import read_study_area, study_area_names
 from spatialfish.space.grid import grids_in
@@ -53,8 +57,6 @@ def test_each_study_area_is_usable(name):
 
 
 def test_hecate_strait_holds_its_surveys_sets(real):
-    import pandas as pd
-
     sets = pd.read_csv(real("bc_synoptic_survey/sets.csv"))
     outline = read_study_area("Hecate Strait").outline
     assert shapely.contains_xy(outline, sets.lon_start, sets.lat_start).mean() > 0.99
@@ -68,3 +70,57 @@ def test_a_polygon_is_named_by_its_code_and_not_by_its_size(tmp_path):
 def test_longitudes_to_360_cross_greenwich_the_short_way(tmp_path):
     gpd.GeoSeries([shapely.box(355, 54, 5, 58)], crs=4326).to_file(tmp_path / "a.geojson")
     assert read_shapes(tmp_path / "a.geojson").total_bounds.tolist() == [-5, 54, 5, 58]
+
+
+def packed(path):
+    with zipfile.ZipFile(path.parent.with_suffix(".zip"), "w") as archive:
+        for file in path.parent.iterdir():
+            archive.write(file, f"inner/{file.name}")
+    return path.parent.with_suffix(".zip")
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson"])
+def test_polygons_are_found_in_a_zip_file(tmp_path, name):
+    AREAS.to_file(tmp_path / name)
+    assert read_shapes(packed(tmp_path / name)).name.tolist() == ["5C", "5D"]
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.geojson", "a.parquet"])
+def test_polygons_are_known_by_content_and_not_by_ending(tmp_path, name):
+    (AREAS.to_parquet if name.endswith("parquet") else AREAS.to_file)(tmp_path / name)
+    renamed = (tmp_path / name).rename(tmp_path / "a.dat")
+    assert holds_polygons(renamed)
+    assert read_shapes(renamed).name.tolist() == ["5C", "5D"]
+
+
+def test_a_lone_shape_is_geojson_too(tmp_path):
+    (tmp_path / "a.json").write_text(shapely.to_geojson(AREAS.geometry[0]))
+    assert read_shapes(tmp_path / "a.json").total_bounds.tolist() == [-132, 52, -129, 53.5]
+
+
+def test_a_broken_feature_is_not_lost_in_silence(tmp_path):
+    (tmp_path / "a.geojson").write_text(AREAS.to_json().replace('"Feature"', '"feature "', 1))
+    with pytest.raises(InputError, match="would be lost"):
+        read_shapes(tmp_path / "a.geojson")
+
+
+@pytest.mark.parametrize(
+    ("ending", "kept_bytes", "cause"),
+    [("dbf", None, r"no \.dbf"), ("prj", None, "what its CRS is"), ("shp", 300, "cut short")],
+)
+def test_an_incomplete_shapefile_is_refused(tmp_path, ending, kept_bytes, cause):
+    AREAS.to_crs(3005).to_file(tmp_path / "a.shp")
+    part = tmp_path / f"a.{ending}"
+    if kept_bytes:
+        part.write_bytes(part.read_bytes()[:kept_bytes])
+    else:
+        part.unlink()
+    with pytest.raises(InputError, match=cause):
+        read_shapes(tmp_path / "a.shp")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_shapefile_that_does_not_name_its_encoding(tmp_path, encoding):
+    AREAS.assign(label=["Sète", "Tromsø"]).to_file(tmp_path / "a.shp", encoding=encoding)
+    (tmp_path / "a.cpg").unlink()
+    assert read_shapes(tmp_path / "a.shp").name.tolist() == ["Sète", "Tromsø"]

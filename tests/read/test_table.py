@@ -42,6 +42,7 @@ def assert_landings(table, rows=(2, 3, 4)):
         *(PLAIN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", ",\n")),
         *(PLAIN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
         *(packer.compress(PLAIN.encode()) for packer in (gzip, bz2, lzma)),
+        bz2.compress(PLAIN.encode(), compresslevel=1),
         *(PLAIN.replace("Sète,", f"Sète,{word}") for word in ("NA", "NULL", "n/a", "#N/A", " ")),
         PLAIN.replace(",", ";").replace("1250.5", "1.250,5"),
         PLAIN.replace(",", ";").replace("1250.5", "1\xa0250,5"),
@@ -232,3 +233,9 @@ def test_a_stray_far_cell_is_refused_before_it_fills_memory(tmp_path):
     book.save(tmp_path / "a.xlsx")
     with pytest.raises(InputError, match="stray cell"):
         read_table(tmp_path / "a.xlsx")
+
+
+def test_a_folder_names_the_tables_that_it_does_not_read(tmp_path):
+    (tmp_path / "2020.csv").write_text(PLAIN, "utf-8")
+    (tmp_path / "2021.xlsx").touch()
+    assert "and not 2021.xlsx" in read_table(tmp_path).notes[0]

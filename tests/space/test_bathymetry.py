@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import rasterio
+import xarray as xr
 
 from spatialfish.errors import InputError
 from spatialfish.space.bathymetry import read_bathymetry
@@ -45,3 +46,47 @@ def test_other_files_are_refused(tmp_path):
     (tmp_path / "d.tif").write_text("depth\n1\n")
     with pytest.raises(InputError, match="cannot be read as a raster"):
         read_bathymetry(tmp_path / "d.tif")
+
+
+OFFSHORE = (1, 0, -140, 0, -1, 50)
+
+
+@pytest.mark.parametrize("code", [-9999, -32768, -3.4e38])
+def test_an_undeclared_code_is_not_a_depth(tmp_path, code):
+    raster = read_bathymetry(
+        write(tmp_path / "d.tif", np.array([[-50, code]]), "EPSG:4326", OFFSHORE)
+    )
+    np.testing.assert_array_equal(raster.depth_m, [[50, np.nan]])
+    assert "1 pixel" in raster.notes[0]
+
+
+def test_a_raster_in_fathoms_is_converted(tmp_path):
+    path = write(tmp_path / "d.tif", np.array([[100.0]]), "EPSG:4326", OFFSHORE)
+    with rasterio.open(path, "r+") as raster:
+        raster.units = ["fathoms"]
+    assert read_bathymetry(path).depth_m.item() == pytest.approx(182.88)
+
+
+def test_netcdf_in_degrees_with_no_crs_and_several_variables(tmp_path):
+    axes = {
+        "lat": ("lat", [48.5, 49.5], {"units": "degrees_north"}),
+        "lon": ("lon", [-139.5, -138.5], {"units": "degrees_east"}),
+    }
+    heights = xr.DataArray([[-10.0, -20.0], [-30.0, -40.0]], dims=["lat", "lon"])
+    xr.Dataset({"count": heights * 0, "elevation": heights}, axes).to_netcdf(tmp_path / "d.nc")
+    assert read_bathymetry(tmp_path / "d.nc").depth_at([-138.4], [48.4]) == [20]
+
+
+@pytest.mark.parametrize("crs", [None, 'LOCAL_CS["plane",UNIT["metre",1]]'])
+def test_a_projected_raster_needs_its_crs(tmp_path, crs):
+    path = write(tmp_path / "d.tif", np.array([[5.0]]), crs, (1000, 0, 370_000, 0, -1000, 5.9e6))
+    with pytest.raises(InputError, match="has no CRS"):
+        read_bathymetry(path)
+
+
+def test_a_picture_of_a_chart_is_refused(tmp_path):
+    path = write(tmp_path / "d.tif", np.array([[90]], "uint8"), "EPSG:4326", OFFSHORE)
+    with rasterio.open(path, "r+") as raster:
+        raster.write_colormap(1, {90: (0, 0, 255)})
+    with pytest.raises(InputError, match="picture"):
+        read_bathymetry(path)

@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from spatialfish.errors import InputError
+from spatialfish.read.cells import labels
+from spatialfish.read.domains import charted_depths
+from spatialfish.read.features import holds_polygons
 from spatialfish.read.table import Source
 from spatialfish.results import count, listing
 from spatialfish.sets.records.reader import RecordReader
 from spatialfish.space.bathymetry import read_bathymetry
 from spatialfish.space.strata.frame import Strata
-from spatialfish.units import convert
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
-_POLYGON_SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".fgb", ".kml")
 _ROLES = {
     "stratum": "stratum, strata, stratum id, stratum code, grouping code, strat, name",
     "area": "area km2, area, stratum area, surface, size",
@@ -78,7 +79,7 @@ def read_strata(
         raise InputError("Depth strata need a raster of depths.", "Give it with --bathymetry.")
     chart = None if bathymetry is None else read_bathymetry(bathymetry, bathymetry_positive)
     path = outline if source is None else source
-    if isinstance(path, str | Path) and (outline or _holds_polygons(Path(path))):
+    if isinstance(path, str | Path) and (outline or holds_polygons(path)):
         from spatialfish.read.shapes import read_shapes
         from spatialfish.space.strata.shapes import mapped_strata
 
@@ -108,21 +109,8 @@ def as_strata(strata: Strata | pd.DataFrame) -> Strata:
     return strata if isinstance(strata, Strata) else _from_table(strata)
 
 
-def _holds_polygons(path: Path) -> bool:
-    suffix = path.suffix.lower()
-    if suffix == ".zip" and path.is_file():
-        from zipfile import ZipFile, is_zipfile
-
-        if is_zipfile(path):
-            with ZipFile(path) as packed:
-                return any(name.lower().endswith(".shp") for name in packed.namelist())
-    return suffix in _POLYGON_SUFFIXES
-
-
 def _polygon_names(regions: gpd.GeoDataFrame) -> pd.Series:
     """Prefer a property that calls itself the stratum to one that is merely a name."""
-    from spatialfish.read.cells import labels
-
     named = [column for column in regions if str(column).casefold().startswith("strat")]
     if not named:
         return regions["name"]
@@ -158,7 +146,7 @@ def _from_table(source: Source) -> Strata:
         refuse(~(rows[role].abs() <= limit), f"{column} is not in degrees")
     refuse(rows.duplicated(["stratum", "lon", "lat"]), "an earlier block is listed again")
     if depth := reader.find("depth"):
-        rows["depth_m"] = convert(table.numbers(depth), table.unit(depth) or "m", "m")
+        rows["depth_m"] = charted_depths(table, depth)
     areas = rows.groupby("stratum", sort=False, as_index=False)["area_km2"].sum()
     order = areas["stratum"].str.zfill(areas["stratum"].str.len().max()).argsort()
     note = f"{table.name} lists {count(len(rows), 'block')}, whose areas are summed by stratum."

@@ -164,10 +164,7 @@ def _depth_bands(
     from rasterio.features import shapes as traced
 
     transform, (rows, columns) = bathymetry.transform, bathymetry.depth_m.shape
-    x, y = project(bathymetry.crs, *unproject(crs, *shapely.get_coordinates(whole).T))
-    if bathymetry.crs.is_geographic:
-        x = near_longitude(x, (transform @ (columns / 2, rows / 2))[0])
-    across, down = ~transform @ (x, y)
+    across, down = bathymetry.pixels(*unproject(crs, *shapely.get_coordinates(whole).T))
     left, right = np.clip([across.min() - 1, across.max() + 2], 0, columns).astype(int)
     top, bottom = np.clip([down.min() - 1, down.max() + 2], 0, rows).astype(int)
     depth = bathymetry.depth_m[top:bottom, left:right]
