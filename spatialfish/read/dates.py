@@ -1,6 +1,6 @@
 """Dates and times of day, in the forms that people and spreadsheets write."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,21 +49,31 @@ _DATE = (
     rf"(?P<a>{_PIECE}){_GAP}(?P<b>{_PIECE}){_GAP}(?P<c>\d{{1,4}})"
     rf"(?:[T:, ]+{_CLOCK})?{_ZONE}$"
 )
+_MONTH = r"\d{1,2}|\pL{3,10}"
+_YEAR_THEN_MONTH = rf"^(\d{{4}})(?:[-/ ]|-?[Mm])({_MONTH})$"  # 2020.1 may be a decimal year
+_MONTH_THEN_YEAR = rf"^({_MONTH})(?:[-/ ]|\. ?)(\d{{4}})$"
+MID_MONTH = 15
 
 
 @dataclass(frozen=True)
 class OrderEvidence:
-    """What dates such as 05/03/1999 prove about their order. The parts of a column add up."""
+    """What dates such as 05/03/1999 or 2011-12 prove. The parts of a column add up."""
 
     ruled_out: dict[str, str] = field(default_factory=dict)  # order: a date that it cannot read
     doubtful: str | None = None  # a date that day-first and month-first read differently
     assumed: frozenset[str] = frozenset()
+    without_day: bool = False
+    fishing_year: str | None = None  # a month, such as 2011-12, that may be a fishing year
+    surely_dates: bool = False
 
     def __add__(self, other: "OrderEvidence") -> "OrderEvidence":
         return OrderEvidence(
             other.ruled_out | self.ruled_out,
             self.doubtful or other.doubtful,
             self.assumed | other.assumed,
+            self.without_day or other.without_day,
+            self.fishing_year or other.fishing_year,
+            self.surely_dates or other.surely_dates,
         )
 
     def possible(self) -> list[str]:
@@ -73,17 +83,23 @@ class OrderEvidence:
         ]
 
     def note(self, column: str) -> list[str]:
-        """Say which order was found, if any date needed one."""
+        """Say which order was found, if any date needed one, and what stands for a missing day."""
+        notes = [f"A month with no day in {column!r} is dated at its middle."] * self.without_day
         if not self.assumed:
-            return []
+            return notes
         first = {"dmy": "day", "mdy": "month", "ymd": "year"}[self.possible()[0]]
         doubt = " If they start with a short year, say --date-order ymd."
         unproved = first != "year" and "ymd" not in self.ruled_out
-        return [f"The dates in {column!r} were read {first} first.{doubt if unproved else ''}"]
+        return [*notes, f"The dates in {column!r} were read {first} first.{doubt * unproved}"]
 
     def order(self, where: str) -> str:
         """Return the one order that fits, or raise an `InputError`."""
         possible = self.possible()
+        if self.fishing_year and not self.surely_dates:
+            raise InputError(
+                f"{where}: {self.fishing_year!r} could be a month or a fishing year.",
+                "Say --date-order ymd for months, or name the column with --col year=NAME.",
+            )
         if not possible:
             raise InputError(
                 f"{where} mixes orders: {self.ruled_out['mdy']!r} cannot be month first, and "
@@ -151,13 +167,13 @@ def parse_dates(column: pd.Series, order: str | None = None) -> Dates:
     codes, text = distinct(column)
     try:
         stamps = pc.cast(as_arrow(text), pa.timestamp("s")).to_numpy(zero_copy_only=False)
-        own = Dates(_plausible(stamps), codes[:0])
+        values = _plausible(stamps)
+        own = Dates(values, np.isnat(values) & ~np.isnat(stamps))
     except pa.ArrowInvalid:
         own = _written_dates(text, order)
-    unreadable = np.isnat(own.values) & text.notna().to_numpy()
     return Dates(
         own.values.take(codes),
-        unreadable.take(codes) if unreadable.any() else np.zeros(len(codes), bool),
+        own.unreadable.take(codes) if own.unreadable.any() else np.zeros(len(codes), bool),
         own.offsets if isinstance(own.offsets, int) else own.offsets.take(codes),
         own.evidence,
     )
@@ -186,9 +202,35 @@ def _floats(text: pd.Series) -> np.ndarray:
 
 def _written_dates(text: pd.Series, order: str | None) -> Dates:
     text = text.str.normalize("NFKC")
-    spaced = text.str.replace(r"^(\d{1,2})([A-Za-z]{3})(\d\d)", r"\1-\2-\3", regex=True)
+    full = text.str.replace(_YEAR_THEN_MONTH, rf"\1-\2-{MID_MONTH}", regex=True)
+    full = full.str.replace(_MONTH_THEN_YEAR, rf"\2-\1-{MID_MONTH}", regex=True)
+    spaced = full.str.replace(r"^(\d{1,2})([A-Za-z]{3})(\d\d)", r"\1-\2-\3", regex=True)
     spaced = spaced.str.replace(r"^(\d{4})(\d\d)(\d\d)(?:\.0+$|\b)", r"\1-\2-\3", regex=True)
     fields = _fields(spaced, _DATE)
+    values, evidence = _days(text, fields, order)
+
+    clock = _clock_seconds(fields)
+    clock = np.where(fields["hour"].isna(), 0, np.where(clock <= DAY_SECONDS, clock, np.nan))
+    values = values + clock.astype("m8[s]")
+    serial = parse_numbers(text.str.replace(",", ".")).values
+    is_serial = (serial >= _SERIALS[0]) & (serial < _SERIALS[1])
+    values[is_serial] = _SERIAL_ORIGIN + np.rint(serial[is_serial] * DAY_SECONDS).astype("m8[s]")
+
+    read = ~np.isnat(values)
+    spans = read & _like_fishing_years(text) & (order != "ymd")
+    evidence = replace(
+        evidence,
+        without_day=bool((read & (full != text)).any()),
+        fishing_year=next(iter(text[spans]), None),
+        surely_dates=bool((read & ~spans).any()),
+    )
+    return Dates(values, ~read & text.notna().to_numpy(), _utc_offsets(fields), evidence)
+
+
+def _days(
+    text: pd.Series, fields: pd.DataFrame, order: str | None
+) -> tuple[np.ndarray, OrderEvidence]:
+    """Return the day that each date's three pieces name, and what they prove of their order."""
     pieces = np.array([_floats(fields[name]) for name in "abc"])
     named = np.array([month_numbers(fields[name]) for name in "ab"])
     pieces[:2] = np.where(np.isnan(named), pieces[:2], named)
@@ -199,6 +241,7 @@ def _written_dates(text: pd.Series, order: str | None) -> Dates:
         year, month, day = pieces[places]
         read[name] = from_calendar(np.where(long[places[0]], year, full_years(year)), month, day)
     read["ymd"][long[2]] = _NO_DATE
+    # A long year in front, or a month in words, tells the order.
     plain_order = [long[0], ~np.isnan(named[0]), ~np.isnan(named[1])]
     by_name = np.where(long[2], read["dmy"], read["ymd" if order == "ymd" else "dmy"])
     values = np.select(plain_order, [read["ymd"], read["mdy"], by_name], _NO_DATE)
@@ -211,21 +254,24 @@ def _written_dates(text: pd.Series, order: str | None) -> Dates:
         ruled_out = {name: own.iloc[0] for name, own in failures.items() if len(own)}
         order = [*OrderEvidence(ruled_out).possible(), "dmy"][0]
         evidence = OrderEvidence(ruled_out, next(iter(differing), None), frozenset([order]))
-    values = np.where(in_doubt, read[order or "dmy"], values)
+    return np.where(in_doubt, read[order or "dmy"], values), evidence
 
-    clock = _clock_seconds(fields)
-    timed = fields["hour"].notna().to_numpy()
-    values = values + np.where(timed, np.where(clock <= DAY_SECONDS, clock, np.nan), 0).astype(
-        "m8[s]"
-    )
-    serial = parse_numbers(text.str.replace(",", ".")).values
-    is_serial = (serial >= _SERIALS[0]) & (serial < _SERIALS[1])
-    values[is_serial] = _SERIAL_ORIGIN + np.rint(serial[is_serial] * DAY_SECONDS).astype("m8[s]")
-    east = (
-        np.nan_to_num(_floats(fields["east"])) * 3600 + np.nan_to_num(_floats(fields["past"])) * 60
-    )
-    offsets = np.where(fields["sign"] == "-", -east, east).astype(int)
-    return Dates(values, in_doubt[:0], offsets if offsets.any() else 0, evidence)
+
+def _like_fishing_years(text: pd.Series) -> np.ndarray:
+    fields = _fields(text, r"^\d\d(?P<first>\d\d)[-/](?P<last>\d\d)$")
+    return _floats(fields["last"]) == _floats(fields["first"]) + 1
+
+
+def _utc_offsets(fields: pd.DataFrame) -> np.ndarray | int:
+    hours, minutes = (np.nan_to_num(_floats(fields[name])) for name in ("east", "past"))
+    seconds = (np.where(fields["sign"] == "-", -1, 1) * (3600 * hours + 60 * minutes)).astype(int)
+    return seconds if seconds.any() else 0
+
+
+def holds_dated_months(column: pd.Series) -> bool:
+    """Tell a column of months that carry their year, as 2020-03 does, from one of 3 or March."""
+    dates = parse_dates(column)
+    return bool((~np.isnat(dates.values)).sum() > dates.unreadable.sum())
 
 
 def _clock_seconds(fields: pd.DataFrame) -> np.ndarray:

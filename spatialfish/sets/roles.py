@@ -7,6 +7,7 @@ import numpy as np
 
 from spatialfish.errors import InputError, suggest
 from spatialfish.read.columns import Table
+from spatialfish.read.dates import holds_dated_months
 from spatialfish.results import listing
 from spatialfish.sets.options import ROLES, SetOptions
 from spatialfish.units import fold, known_unit, require_unit, split_unit, unit_kind
@@ -29,7 +30,7 @@ _NAMES = {
     "date": (
         "date",
         _paired(f"{_EVENTS} fishing catch start best", "date"),
-        "datetime timestamp datum fecha dato",
+        "datetime timestamp datum fecha dato yearmonth monthyear",
     ),
     "year": ("year fishingyear surveyyear yr annee jahr",),
     "quarter": ("quarter qtr",),
@@ -241,6 +242,9 @@ def _drop_unusable(
         forget("rectangle")
     if not {"lon", "lat", "lon_end", "lat_end"} <= set(columns):
         forget("lon_end", "lat_end")
+    undated = "month" in columns and not {"date", "year"} & set(columns)
+    if undated and holds_dated_months(table.frame[columns["month"]]):
+        columns["date"] = columns.pop("month")
     if "date" in columns and not {"month", "quarter"} & set(named):
         forget("month", "day", "quarter")
     elif {"month", "quarter"} & set(named) and "year" in columns:

@@ -54,7 +54,22 @@ def test_mixed_orders_are_refused():
         dates("13/03/1999", "03/13/1999")
 
 
-@pytest.mark.parametrize("cell", ["1999-02-30", "1999", "0001-01-01", "1999-03-05 25:61", "-9"])
+@pytest.mark.parametrize(
+    "cell", ["1999-02-30", "1999", "0001-01-01", "1999-03-05 25:61", "-9", "1999-13", "1999.1"]
+)
 def test_an_impossible_date_names_its_row(cell):
     with pytest.raises(InputError, match=r"row 3.*not a date"):
         dates("1999-03-05", cell)
+
+
+@pytest.mark.parametrize(
+    "cell", ["2020-03", "2020/3", "2020M03", "03/2020", "03.2020", "March 2020", "2020-Mar"]
+)
+def test_a_month_with_no_day_is_dated_at_its_middle(cell):
+    assert dates(cell) == ["2020-03-15 00:00"]
+
+
+def test_fishing_years_are_not_taken_for_months():
+    with pytest.raises(InputError, match="'2010-11' could be a month or a fishing year"):
+        dates("2010-11", "2011-12", "2012-13")
+    assert dates("2011-12", "2012-01")[0] == dates("2011-12", order="ymd")[0] == "2011-12-15 00:00"

@@ -386,3 +386,11 @@ def test_recognising_lists_what_is_needed_without_failing():
     found = recognise_sets(table(date="05/03/1999", depth_m=None, remark="x"))
     assert (found.missing, found.unused) == (("depth",), ("remark",))
     assert "--date-order" in found.warnings[0]
+
+
+@pytest.mark.parametrize("header", ["date", "month", "year_month"])
+def test_a_year_and_month_in_one_column_give_the_periods(header):
+    tows = pd.DataFrame({header: ["2020-03", "2020-04"], "catch_kg": 1})
+    loaded = load_sets(tows, SetOptions(year_start=4))
+    assert loaded.sets[["year", "quarter", "month"]].values.tolist() == [[2019, 4, 3], [2020, 1, 4]]
+    assert "dated at its middle" in " ".join(loaded.notes)

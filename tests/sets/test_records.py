@@ -49,6 +49,8 @@ def test_names_that_a_spreadsheet_rounded_are_refused_but_rectangles_are_not():
 def test_months_are_named_as_in_dates():
     table = read_weights(LANDINGS.assign(month=["août", "Dec", "3"])).table
     assert table.month.tolist() == [8, 12, 3]
+    table = read_weights(LANDINGS.drop(columns="year").assign(month="2020-05")).table
+    assert (table.year[0], table.quarter[0]) == (2020, 2)
 
 
 def test_a_species_with_a_comma_in_its_name_is_one_species():

@@ -9,14 +9,15 @@ import pandas as pd
 from spatialfish.errors import InputError, require_choice
 from spatialfish.read.cells import label_key, label_keys, one_spelling
 from spatialfish.read.conditions import Condition, conditions
-from spatialfish.read.dates import month_numbers, read_dates
+from spatialfish.read.dates import MID_MONTH, holds_dated_months, month_numbers, read_dates
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import Result, listing
 from spatialfish.sets.records.options import RecordOptions
 from spatialfish.units import convert, fold
 
 _COMMON = {
-    "date": "date, landing date, date landed, offload date, sample date, set date, fishing date",
+    "date": "date, landing date, date landed, offload date, sample date, set date, fishing date, "
+    "year month",
     "year": "fishing year, year, yr, quota year, annee",
     "quarter": "quarter, qtr",
     "month": "month, mois",
@@ -132,9 +133,11 @@ class RecordReader:
         """
         start = self.options.year_start or 1
         periods = self._years()
-        if column := self.find("date"):
+        month = self.find("month")
+        dated_months = month if month and holds_dated_months(self.table.frame[month]) else None
+        if column := self.find("date") or dated_months:
             dates = read_dates(self.table, column, self.options.date_order)
-        elif "year" in periods and (self.find("month") or self.find("quarter")):
+        elif "year" in periods and (month or self.find("quarter")):
             dates = self._middles(periods, start)
         else:
             return periods
@@ -186,4 +189,4 @@ class RecordReader:
         if role == "quarter":  # those of a fishing year count from its start
             month = (3 * number - 2 + np.where(split, start - 1, 0)) % 12 + 1
         year = years["year"].astype(float) + (split & (month < start))
-        return pd.to_datetime({"year": year, "month": month, "day": 15}, errors="coerce")
+        return pd.to_datetime({"year": year, "month": month, "day": MID_MONTH}, errors="coerce")
