@@ -59,7 +59,7 @@ def _write(step: str, study: Study, out: Path) -> Result:
     from spatialfish.results import Result, listing
 
     with staged(out, inputs=study.input_files()) as folder:
-        warnings = write_step(step, study, folder)
+        warnings = write_step(step, study.result(step), study, folder)
         written = files_in(folder)
     where = f"The results are in {out}."
     if older := left_over(out, written, study.input_files()):

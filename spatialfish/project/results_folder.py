@@ -11,8 +11,8 @@ from spatialfish.errors import InputError, SpatialfishError
 from spatialfish.project.file import Project
 from spatialfish.project.manifest import public_settings, write_manifest
 from spatialfish.project.outputs import write_step
+from spatialfish.project.publishing import fit_to_publish, unprotected_totals
 from spatialfish.project.study import STEPS, Study, step_module
-from spatialfish.project.unprotected import unprotected_totals
 from spatialfish.read.text import reading
 from spatialfish.report.page import by_reason, report_page
 from spatialfish.report.section import section_of
@@ -48,10 +48,11 @@ def write_run(study: Study, folder: Path, *, lenient: bool = False) -> Run:
     study.publishing = True
     _require_inputs(study)
     results, skipped = _analyse(study, lenient)
+    results = fit_to_publish(results)
     unprotected = unprotected_totals(study, results)
 
     for step in track(results, "Writing"):
-        write_step(step, study, folder, in_run=True)
+        write_step(step, results[step], study, folder, in_run=True)
     page = report_page(
         title=study.title,
         sections={step: section_of(step, result) for step, result in results.items()},

@@ -327,3 +327,26 @@ def test_simulated_data_never_replace_an_analysts(cli, tmp_path, command, inputs
 def test_simulated_data_replace_an_earlier_simulation(cli, tmp_path):
     for years in (3, 4):
         assert len(cli("simulate", "--years", years, "--out", tmp_path).table) == years
+
+
+def test_a_quarters_error_would_give_a_lone_vessel_away(cli, tmp_path, no_figures):
+    """Five cells of equal area: the rule withholds the lone vessel's, and one more to cover it."""
+    cells = pd.DataFrame({"lon": np.repeat([0.5, 1.5, 2.5, 3.5, 4.5], [3, 3, 3, 3, 1])})
+    cells = cells.assign(lat=0.5, vessel=[*"abc" * 4, "lone"], effort_hr=2.0)
+    cells["catch_kg"] = [*range(10, 130, 10), 777]
+    quarters = pd.DataFrame({"year": [2020, 2020, 2021, 2021], "quarter": [1, 2, 1, 2]})
+    cells.merge(quarters, how="cross").to_csv(tmp_path / "sets.csv", index=False)
+    options = [tmp_path / "sets.csv", "--size", "1deg"]
+    assert cli("run", *options, "--method", "cpue", "--out", tmp_path / "out").code == 0
+    tables = sf.read_results(tmp_path / "out")
+    assert tables["biomass_quarterly"].se_log.isna().all()
+    assert "se_log is withheld" in (tmp_path / "out/report.html").read_text()
+
+    # With it, a reader has the sum of the two withheld CPUEs, and the sum of their squares.
+    shown = tables["map_cells"].query("year == 2020 and quarter == 1").cpue_kg_per_hr
+    quarter = cli("biomass", *options).table.iloc[0]
+    every = 1000 * quarter.biomass_t / 20 / (quarter.area_km2 / 5)
+    squares = every**2 * (1 + 4 * np.expm1(quarter.se_log**2)) / 5 - (shown**2).sum()
+    both = every - shown.sum()
+    assert len(shown) == 3
+    assert (both + np.sqrt(2 * squares - both**2)) / 2 == pytest.approx(777 / 2)

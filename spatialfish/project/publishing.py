@@ -1,10 +1,7 @@
-"""The totals of a run that rest on too few vessels, and that the rule cannot withhold.
-
-Blanking such a quarter would hide nothing. Its catch is the year's less the other quarters', and
-its CPUE follows from the year's index, which must use every set. So a run names these totals.
-"""
+"""What the confidentiality rule asks of a run, whose results are read side by side."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -20,8 +17,30 @@ from spatialfish.sets.vessels import vessels_by
 _MOST_PERIODS = 12
 
 
+def fit_to_publish(results: Mapping[str, Any]) -> dict[str, Any]:
+    """Withhold the error of each quarter's biomass, if the maps withhold any cell.
+
+    That error is a sum of squares over the cells. With the quarter's catch, effort and biomass it
+    makes four equations, which give the catch and the effort of two withheld cells.
+    """
+    cells, biomass = results.get("map"), results.get("biomass")
+    if not (cells and biomass and cells.withheld["withheld_cells"].any()):
+        return dict(results)
+    note = (
+        "Each quarter's se_log is withheld, since with the maps it could give a withheld cell "
+        "away. The biomass command gives it."
+    )
+    quarterly = biomass.quarterly.assign(se_log=float("nan"))
+    biomass = replace(biomass, quarterly=quarterly, notes=(*biomass.notes, note))
+    return {**results, "biomass": biomass}
+
+
 def unprotected_totals(study: Study, results: Mapping[str, Any]) -> tuple[str, ...]:
-    """Return warnings of the periods and depth zones whose totals a few vessels make up."""
+    """Return warnings of the periods and depth zones whose totals a few vessels make up.
+
+    Blanking such a quarter would hide nothing. Its catch is the year's less the other quarters',
+    and its CPUE follows from the year's index, which must use every set.
+    """
     fewest = study.project.map.min_vessels
     if fewest == 1 or not study.has_sets or not {"vessel", "year"} <= set(study.sets):
         return ()
