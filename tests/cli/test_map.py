@@ -170,3 +170,12 @@ def test_every_size_in_the_cube_opens_with_the_same_names(cli, sets, tmp_path):
     for cube in cubes.values():
         with cube:
             assert cube.catch_kg.sum(["time", "y", "x"]) == 96 * 97 / 2 + PLANTED
+
+
+def test_a_cell_too_far_off_for_the_maps_is_reported(cli, tmp_path):
+    lon = np.repeat([*np.arange(0.05, 10, 0.1), 60.05], 3)
+    table = pd.DataFrame({"lon": lon, "lat": 0.05, "vessel": list("abc") * 101, "year": 2020})
+    table.assign(effort_hr=1, catch_kg=1).to_csv(tmp_path / "sets.csv", index=False)
+    done = cli("map", tmp_path / "sets.csv", "--size", "0.1deg")
+    assert len(done.table) == 101
+    assert "outside the still maps and the opening view: 1 fished cell of 0.1deg" in done.err

@@ -16,7 +16,7 @@ from spatialfish.report.maps.page import Panel, Reading, map_page, size_sheet
 from spatialfish.report.maps.periods import period_labels, period_times
 from spatialfish.report.maps.scale import CPUE_RAMP, EFFORT_RAMP, Scale
 from spatialfish.report.maps.static import small_multiples
-from spatialfish.results import listing, percent
+from spatialfish.results import count, listing, percent
 from spatialfish.sets.measures import Measures
 from spatialfish.space.cells import grid_sets
 from spatialfish.space.placing import PERIODS
@@ -155,12 +155,29 @@ def page_warnings(screened: ScreenedCells) -> list[str]:
             "file too large to mail. To see them, select fewer years or a smaller area."
         )
     extent = _extent(screened)
+    if far := _cells_outside(screened, extent):
+        warnings.append(
+            "Far from the rest, and outside the still maps and the opening view: "
+            f"{count(far, 'fished cell')} of {screened.opening_size}. The tables keep every cell."
+        )
     if max(extent.north, -extent.south) > _MERCATOR_LIMIT:
         warnings.append(
             f"The interactive maps end at latitude {_MERCATOR_LIMIT}°. "
             "For cells nearer the pole, open cells.gpkg in a GIS."
         )
     return warnings
+
+
+def _cells_outside(screened: ScreenedCells, extent: Extent) -> int:
+    """Count the shown cells of the opening size whose centres the extent leaves out."""
+    size = screened.opening_size
+    cells = screened.of_size(size)[["ix", "iy"]].drop_duplicates()
+    if cells.empty:
+        return 0
+    outlines = screened.grids[size].outlines(cells["ix"], cells["iy"], centre_lon=extent.centre_lon)
+    centres = outlines.mean(axis=1)
+    beyond = (centres < [extent.west, extent.south]) | (centres > [extent.east, extent.north])
+    return int(beyond.any(axis=1).sum())
 
 
 def _extent(screened: ScreenedCells) -> Extent:
