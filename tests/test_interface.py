@@ -1,6 +1,7 @@
 """What users' programs rely on. Add to interface.txt freely; never take a line out of it."""
 
 import dataclasses
+import doctest
 import inspect
 import runpy
 import subprocess
@@ -66,3 +67,9 @@ def test_help_imports_no_scientific_library():
     ).stdout.split()
     assert "typer" in loaded
     assert not {"numpy", "pandas", "pydantic"} & set(loaded)
+
+
+@pytest.mark.parametrize("name", [n for n in sf.__all__ if inspect.isfunction(getattr(sf, n))])
+def test_each_public_function_has_an_example_that_runs(name):
+    examples = doctest.DocTestParser().get_examples(inspect.getdoc(getattr(sf, name)))
+    assert any(name in one.source and not one.options.get(doctest.SKIP) for one in examples)
