@@ -74,7 +74,7 @@ def on_threads(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
 
 @contextmanager
 def importing(module: str) -> Iterator[None]:
-    """Import a slow library on another thread, while a ``with`` block that does not need it runs."""
+    """Import a slow library on another thread, during a ``with`` block that does not need it."""
     with ThreadPoolExecutor(1) as pool:
         pool.submit(import_module, module)
         yield

@@ -1,10 +1,5 @@
 """The ``spatialfish`` command: finds the subcommand, and turns errors into messages."""
 
-import atexit
-import gc
-import io
-import os
-import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -16,6 +11,7 @@ import typer
 
 from spatialfish import __version__
 from spatialfish.cli import commands
+from spatialfish.cli.process import set_up_process
 from spatialfish.cli.terminal import say, show_progress
 from spatialfish.errors import InputError, SpatialfishError
 from spatialfish.workers import DISPLAY, using
@@ -84,16 +80,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with 0, 2 for bad input or 3 for no convergence."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     if arguments is None:
-        # A polite kill unwinds as Ctrl-C does, which clears away half-written results.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-            sys.stdout.reconfigure(encoding="utf-8")  # piped CSV is the same in every locale
-        # Our matrices are small or banded, where BLAS threads cost more than they give.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # Looking for garbage among the libraries' objects, as they load and again at exit, would
-        # take a tenth of a short command's time.
-        gc.set_threshold(100_000)
-        atexit.register(gc.freeze)
+        set_up_process()
     app = build_app(words[:1] if words and words[0] in COMMANDS else COMMANDS)
     try:
         _refuse_options_of_others(app, words)

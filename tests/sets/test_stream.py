@@ -7,7 +7,8 @@ import pytest
 
 from spatialfish import workers
 from spatialfish.errors import InputError
-from spatialfish.read import lines, typed
+from spatialfish.read import typed
+from spatialfish.read.delimited import lines
 from spatialfish.sets import repeats
 from spatialfish.sets.load import load_sets
 from spatialfish.sets.options import SetOptions

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,6 @@ from spatialfish.indices.year_quarter import YearQuarterFit, fit_year_quarter
 from spatialfish.results import count, number
 from spatialfish.sets.periods import unfinished_quarter, unfinished_year
 from spatialfish.space.cells import CellTotals, total_sets
-from spatialfish.workers import on_threads
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -101,12 +99,10 @@ def swept_area_index(
     held_out = None if keep_unfinished_year else unfinished
     dropped, last_quarter = list(drop_quarters), unfinished_quarter(totals.months)
 
-    summed = on_threads(
-        partial(sum_quarters, totals, basis=basis, per_km2=per_km2), [*totals.grids]
-    )
+    summed = {size: sum_quarters(totals, size, basis, per_km2) for size in totals.grids}
     at_size = {
         size: _fit(quarters, thin_share, last_quarter, dropped, held_out)
-        for size, quarters in zip(totals.grids, summed, strict=True)
+        for size, quarters in summed.items()
     }
     size, chosen = totals.index_size, at_size[totals.index_size]
     ascending = sorted(at_size, key=lambda size: at_size[size].cell_km2)

@@ -6,11 +6,11 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
+from spatialfish.read.delimited.dialect import SEPARATORS
 from spatialfish.read.limits import MAX_FIELD_CHARACTERS, check_columns, field_too_long
 
-SEPARATORS = ("\t", ";", "|", ",")
 PART_BYTES = 12 << 20
-LONGEST_LINE_BYTES = 1 << 21
+_LONGEST_LINE_BYTES = 1 << 21
 _BLOCK_BYTES = 1 << 19
 
 
@@ -22,10 +22,11 @@ class Cut(NamedTuple):
 
 
 class Scan(NamedTuple):
-    """Where the parts of a file end, and whether each line is one row of modest length."""
+    """What the pass found."""
 
-    cuts: list[Cut]
-    regular: bool
+    cuts: list[Cut]  # where the parts end
+    regular: bool  # each line is one row, and of modest length
+    quotes_end: int  # no quotation mark stands from here on
 
 
 def open_bytes(source: Path | bytes) -> BinaryIO:
@@ -37,25 +38,29 @@ def scan_lines(source: Path | bytes, name: str) -> Scan | None:
     """Cut text into parts. Return None if it must first be decoded, or given plain line ends.
 
     >>> scan_lines(b'a,b\\n1,"two\\nlines"\\n', "example")
-    Scan(cuts=[Cut(offset=18, lines=3)], regular=False)
+    Scan(cuts=[Cut(offset=18, lines=3)], regular=False, quotes_end=17)
     """
     cuts: list[Cut] = []
-    regular, offset, lines = True, 0, 0
+    regular, quotes_end, offset, lines = True, 0, 0, 0
     with open_bytes(source) as file:
         while block := file.read(min(_BLOCK_BYTES, PART_BYTES)):
-            rest = file.readline(LONGEST_LINE_BYTES)
+            rest = file.readline(_LONGEST_LINE_BYTES)
             block += rest
             ends = np.frombuffer(block, np.uint8) == ord("\n")
             if not _is_plain(block, ends):
                 return None
-            if len(rest) == LONGEST_LINE_BYTES:
+            if len(rest) == _LONGEST_LINE_BYTES:
                 check_columns(max(block.count(mark.encode()) for mark in SEPARATORS), name)
                 raise field_too_long(name)
-            regular = regular and _lines_are_rows(block, ends)
+            regular = regular and _lines_are_short(block)
+            if b'"' in block:
+                regular = regular and _quotes_are_closed(block, ends)
+                quotes_end = offset + block.rindex(b'"') + 1
             offset, lines = offset + len(block), lines + int(np.count_nonzero(ends))
             if offset - (cuts[-1].offset if cuts else 0) >= PART_BYTES:
                 cuts.append(Cut(offset, lines))
-    return Scan([*(cut for cut in cuts if cut.offset < offset), Cut(offset, lines)], regular)
+    cuts = [*(cut for cut in cuts if cut.offset < offset), Cut(offset, lines)]
+    return Scan(cuts, regular, quotes_end)
 
 
 def _is_plain(block: bytes, ends: np.ndarray) -> bool:
@@ -70,12 +75,12 @@ def _is_plain(block: bytes, ends: np.ndarray) -> bool:
         return False
 
 
-def _lines_are_rows(block: bytes, ends: np.ndarray) -> bool:
-    """Tell whether each line is of modest length, and closes the quotation marks that it opens."""
+def _lines_are_short(block: bytes) -> bool:
     step = MAX_FIELD_CHARACTERS // 2
-    if any(block.find(b"\n", at, at + step) < 0 for at in range(0, len(block) - step, step)):
-        return False
-    if b'"' not in block:
-        return True
+    return all(block.find(b"\n", at, at + step) >= 0 for at in range(0, len(block) - step, step))
+
+
+def _quotes_are_closed(block: bytes, ends: np.ndarray) -> bool:
+    """Tell whether each line closes the quotation marks that it opens."""
     quotes = np.flatnonzero(np.frombuffer(block, np.uint8) == ord('"'))
     return not (len(quotes) % 2 or (np.searchsorted(quotes, np.flatnonzero(ends)) % 2).any())
