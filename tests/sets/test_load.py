@@ -394,3 +394,16 @@ def test_a_year_and_month_in_one_column_give_the_periods(header):
     loaded = load_sets(tows, SetOptions(year_start=4))
     assert loaded.sets[["year", "quarter", "month"]].values.tolist() == [[2019, 4, 3], [2020, 1, 4]]
     assert "dated at its middle" in " ".join(loaded.notes)
+
+
+@pytest.mark.parametrize("years", [{"year": "1997/98"}, {"Fishing year": 1997}])
+def test_the_last_months_of_a_fishing_year_stay_in_it(years):
+    tows = pd.DataFrame(years | {"month": [5, 2], "day": 1, "catch_kg": 1})
+    sets = load_sets(tows, SetOptions(year_start=4)).sets
+    assert sets[["year", "quarter"]].values.tolist() == [[1997, 1], [1997, 4]]
+    assert sets.date.dt.year.tolist() == [1997, 1998]
+
+
+def test_months_of_split_years_need_the_start_of_the_year():
+    with pytest.raises(InputError, match="--year-start"):
+        load_sets(pd.DataFrame({"year": "1997/98", "month": [2], "catch_kg": 1}))

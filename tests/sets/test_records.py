@@ -56,3 +56,12 @@ def test_months_are_named_as_in_dates():
 def test_a_species_with_a_comma_in_its_name_is_one_species():
     table = LANDINGS.assign(species=["Cod", "Cod, Pacific", "Hake"])
     assert read_weights(table, RecordOptions(species="cod, pacific")).table.landings_t.sum() == 10
+
+
+def test_the_last_months_of_a_fishing_year_stay_in_it():
+    table = LANDINGS.rename(columns={"year": "fishing_year"}).assign(month=2)
+    assert read_weights(table, RecordOptions(year_start=4)).table.year.tolist() == [
+        2019,
+        2020,
+        2021,
+    ]

@@ -1,9 +1,10 @@
 """Input files of ASPIC (Prager 1994), versions 5 and 7."""
 
 import re
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _UNSUPPORTED = {
     "MAP": "Use SSE, and give the priors with --prior.",
 }
 _FIRST_WORD = re.compile(rb"\W*(#[^\r\n]*\s+)*\W*(FIT|BOT|IRF|ASPIC-V7)\b", re.IGNORECASE)
+_COMMA_IN_NUMBER = re.compile(r"\d+\s[^#!]*\d,\d")  # in a row whose values are parted by blanks
 _WORD = re.compile(r"\"([^\"]*)\"|'([^']*)'|([^\s,]+)")
 
 
@@ -33,6 +35,24 @@ def is_aspic(path: Path) -> bool:
     if path.suffix.lower() in (".inp", ".a7inp"):
         return True
     return path.is_file() and bool(_FIRST_WORD.match(first_bytes(path).replace(b"\0", b"")))
+
+
+class _Control(NamedTuple):
+    """A series' weight, and its catchability: free or fixed, and within any bounds."""
+
+    weight: float
+    q: float
+    free: bool
+    bounds: tuple[float, float] | None = None
+
+
+class _Head(NamedTuple):
+    """What a file says above its data. ``weighted`` rows end in a weight."""
+
+    settings: dict[str, Any]
+    weighted: bool
+    years: int
+    controls: list[_Control]
 
 
 class _Lines:
@@ -87,7 +107,7 @@ class _Lines:
             self.fail(f"{self.words[at]} is not a whole number in the allowed range")
         return int(value)
 
-    def choice(self, at: int, known: Any) -> str:
+    def choice(self, at: int, known: Collection[str]) -> str:
         word = self.word(at).upper()
         if word in _UNSUPPORTED:
             self.fail(f"{word} is not supported", _UNSUPPORTED[word])
@@ -124,14 +144,8 @@ def read_aspic(path: str | Path, *, catch_unit: str | None = None) -> AnnualData
         code = lines.next("series code").choice(0, _CODES)
         first, rows = _rows(lines, code, years, first, weighted)
         one = _series(lines.name, name, code, first + np.arange(years), rows, scale)
-        series.append(replace(one, weights=one.weights * control["weight"]))
-        per_biomass = 1 if code in ("CE", "CC") else 1 / scale
-        if code[0] == "B":
-            settings["fix"][f"q_{name}"] = 1.0
-        elif not control["free"]:
-            settings["fix"][f"q_{name}"] = control["q"] * per_biomass
-        elif "bounds" in control:
-            settings["bounds"][f"q_{name}"] = tuple(end * per_biomass for end in control["bounds"])
+        series.append(replace(one, weights=one.weights * control.weight))
+        _add_catchability(settings, f"q_{name}", code, control, scale)
     if lines.left and _looks_like_a_row(lines):
         lines.fail(f"there are more rows than the {years} years stated", "Mend that number.")
 
@@ -152,6 +166,19 @@ def read_aspic(path: str | Path, *, catch_unit: str | None = None) -> AnnualData
             "own search, and are not needed.",
         ),
     )
+
+
+def _add_catchability(
+    settings: dict[str, Any], name: str, code: str, control: _Control, scale: float
+) -> None:
+    # A CPUE was scaled along with the catch; any other index was not, so its q must be.
+    per_biomass = 1 if code in ("CE", "CC") else 1 / scale
+    if code[0] == "B":
+        settings["fix"][name] = 1.0
+    elif not control.free:
+        settings["fix"][name] = control.q * per_biomass
+    elif control.bounds:
+        settings["bounds"][name] = tuple(end * per_biomass for end in control.bounds)
 
 
 def _looks_like_a_row(lines: _Lines) -> bool:
@@ -178,11 +205,7 @@ def _bootstrap(lines: _Lines, mode: str, at: int) -> dict[str, Any]:
     return {"bootstrap": trials if mode == "BOT" else 0, "level": (level or 80) / 100}
 
 
-Head = tuple[dict[str, Any], bool, int, list[dict[str, Any]]]
-
-
-def _head_5(lines: _Lines) -> Head:
-    """Return the settings, whether rows end in a weight, the years, and each series' controls."""
+def _head_5(lines: _Lines) -> _Head:
     lines.what = "mode"
     mode = lines.choice(0, ("FIT", "BOT"))
     lines.next("title")
@@ -213,20 +236,20 @@ def _head_5(lines: _Lines) -> Head:
             settings["bounds"][name] = tuple(limits)
     lines.next("seed").number()
     controls = [
-        {"weight": weight, "q": q, "free": free}
+        _Control(weight, q, bool(free))
         for weight, q, free in zip(weights, catchabilities, flags[3:], strict=True)
     ]
-    return settings, weighted, lines.next("number of years").whole(least=1), controls
+    return _Head(settings, weighted, lines.next("number of years").whole(least=1), controls)
 
 
-def _weights(lines: _Lines, places: Any) -> list[float]:
+def _weights(lines: _Lines, places: Iterable[int]) -> list[float]:
     weights = [lines.number(at) for at in places]
     if min(weights) < 0:
         lines.fail("a weight is negative", "Give 0 to leave a series out.")
     return weights
 
 
-def _head_7(lines: _Lines) -> Head:
+def _head_7(lines: _Lines) -> _Head:
     lines.next("title")
     mode = lines.next("mode").choice(0, ("FIT", "BOT"))
     bootstrap = _bootstrap(lines, mode, 2)
@@ -255,14 +278,13 @@ def _head_7(lines: _Lines) -> Head:
     controls = []
     for _ in range(many):
         lines.next("q").choice(0, ("Q",))
-        control = {"q": lines.number(1), "free": lines.whole(2, most=1)}
-        control["weight"] = _weights(lines, [3])[0]
-        controls.append(control | {"bounds": (lines.number(4), lines.number(5))})
+        q, free, (weight,) = lines.number(1), lines.whole(2, most=1), _weights(lines, [3])
+        controls.append(_Control(weight, q, bool(free), (lines.number(4), lines.number(5))))
         _refuse_prior(lines, 6)
     if settings["model"] == "pella":
         parameter("pos", "bmsy_over_k")
     lines.next("DATA").choice(0, ("DATA",))
-    return settings, weighted, years, controls
+    return _Head(settings, weighted, years, controls)
 
 
 def _refuse_prior(lines: _Lines, used: int) -> None:
@@ -281,6 +303,8 @@ def _rows(
     rows = []
     for at in range(years):
         year = lines.next(f"{code} series").whole()
+        if _COMMA_IN_NUMBER.match(lines.line):
+            lines.fail("a number holds a comma", "Use decimal points, and no thousands marks.")
         first = year if first is None else first
         if year != first + at:
             lines.fail(

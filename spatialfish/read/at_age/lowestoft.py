@@ -35,12 +35,14 @@ class _Lines:
 
     name: str
     left: list[tuple[int, str]]
+    has_commas: bool  # between values; in any other file, 0,2 must not be read as 0
     at: int = 1
 
     @classmethod
     def of(cls, path: Path) -> "_Lines":
         lines = enumerate(read_text(path).lstrip("\n").split("\n")[1:], start=2)
-        return cls(path.name, [(at, line.strip()) for at, line in lines if line.strip(" \t,")])
+        filled = [(at, line.strip()) for at, line in lines if line.strip(" \t,")]
+        return cls(path.name, filled, any(re.match(r"\d+,\d", line) for _, line in filled[:3]))
 
     def fault(self, text: str) -> InputError:
         return InputError(f"{self.name}, line {self.at}: {text}.", _REMEDY)
@@ -53,7 +55,8 @@ class _Lines:
 
     def numbers(self, size: int, what: str) -> list[float]:
         """Return the first numbers of the next line. What follows them is ignored."""
-        words = _words(self.text(what))
+        line = self.text(what)
+        words = _words(line) if self.has_commas else [word.rstrip(",") for word in line.split()]
         values = [_number(word) for word in words[:size]]
         if None in values:
             raise self.fault(f"{words[values.index(None)]!r} in {what} is not a number")
@@ -174,10 +177,11 @@ def read_index_file(path: Path) -> tuple[dict[str, pd.DataFrame], tuple[str, ...
         )
     if "catch" not in found:
         raise InputError(f"{path.name} lists no file of catch numbers (type code 2).", _REMEDY)
-    notes = [f"{path.name}: did not use {listing(unused)}."] * bool(unused)
-    notes += [f"{path.name} lists {listing(absent)}, which is absent and not needed."] * bool(
-        absent
-    )
+    notes = []
+    if unused:
+        notes.append(f"{path.name}: did not use {listing(unused)}.")
+    if absent:
+        notes.append(f"{path.name} lists {listing(absent)}, which is absent and not needed.")
     return found, tuple(notes)
 
 

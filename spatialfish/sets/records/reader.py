@@ -9,7 +9,8 @@ import pandas as pd
 from spatialfish.errors import InputError, require_choice
 from spatialfish.read.cells import label_key, label_keys, one_spelling
 from spatialfish.read.conditions import Condition, conditions
-from spatialfish.read.dates import MID_MONTH, holds_dated_months, month_numbers, read_dates
+from spatialfish.read.dates import MID_MONTH, from_calendar, holds_dated_months, read_dates
+from spatialfish.read.periods import RANGES, Periods, fishing_years, parse_periods
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import Result, listing
 from spatialfish.sets.records.options import RecordOptions
@@ -24,7 +25,6 @@ _COMMON = {
     "species": "species, species code, species name, species common name, common name, spp",
     "vessel": "vessel, vessel id, vessel name, cfv, vrn, boat, ship",
 }
-_YEAR = r"^(\d{4})(?:\s*[/–-]\s*(\d{2}|\d{4}))?$"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -132,61 +132,51 @@ class RecordReader:
         A month or a quarter without a day is dated at its middle.
         """
         start = self.options.year_start or 1
-        periods = self._years()
+        years = self._periods("year") if self.find("year") else None
+        written = pd.DataFrame(index=range(len(self.table)))
+        if years:
+            written = _named_years(pd.Series(years.values).mask(years.blank), years.spans)
         month = self.find("month")
         dated_months = month if month and holds_dated_months(self.table.frame[month]) else None
         if column := self.find("date") or dated_months:
             dates = read_dates(self.table, column, self.options.date_order)
-        elif "year" in periods and (month or self.find("quarter")):
-            dates = self._middles(periods, start)
+        elif years and (month or self.find("quarter")):
+            dates = self._middles(years, "month" if month else "quarter", start)
         else:
-            return periods
-        year = (dates.dt.year - (dates.dt.month < start)).astype("Int64")
-        named = year.astype("str")
-        if start != 1:
-            named += "/" + (year + 1).astype("str").str[2:]
-        dated = pd.DataFrame({"year": year, "fishing_year": named})
-        if "year" in periods:  # a year without a date will do, if it is the same kind of year
-            split = periods["fishing_year"].str.contains("/")
-            dated = dated.fillna(periods.where(split == (start != 1)))
+            return written
+        dated = _named_years(dates.dt.year - (dates.dt.month < start), start != 1)
+        if years:  # a year without a date will do, if it is the same kind of year
+            dated = dated.fillna(written[years.spans == (start != 1)])
         quarter = (dates.dt.month - start) % 12 // 3 + 1
         return dated.assign(date=dates, quarter=quarter, month=dates.dt.month)
 
-    def _years(self) -> pd.DataFrame:
-        column = self.find("year")
-        if column is None:
-            return pd.DataFrame(index=range(len(self.table)))
-        text = self.table.text(column)
-        first, last = (part.astype(float) for _, part in text.str.extract(_YEAR).items())
-        bad = text.notna() & (first.isna() | ((last - first - 1) % 100 > 0))
-        self.table.refuse(column, bad.to_numpy(), "a year", "Write it as in 1997 or 1997/98")
-        year = first.astype("Int64")
-        ending = ("/" + (year + 1).astype("str").str[2:]).where(last.notna(), "")
-        return pd.DataFrame({"year": year, "fishing_year": year.astype("str") + ending})
-
-    def _middles(self, years: pd.DataFrame, start: int) -> pd.Series:
-        role, most = ("month", 12) if self.find("month") else ("quarter", 4)
+    def _periods(self, role: str) -> Periods:
         column = str(self.find(role))
-        text = self.table.text(column)
-        number = pd.to_numeric(text.str.lstrip("Qq"), errors="coerce")
-        if role == "month":
-            number = number.fillna(pd.Series(month_numbers(text)))
-        bad = text.notna() & ~number.isin(range(1, most + 1))
-        self.table.refuse(column, bad.to_numpy(), f"a {role}", f"Write a number from 1 to {most}")
-        split = years["fishing_year"].str.contains("/")
-        if split.any() and start == 1:
-            raise InputError(
-                f"{self.table.name} has years such as {years['fishing_year'][split].iloc[0]}.",
-                "Say in which month they start, with --year-start.",
-            )
-        if role == "quarter" and start % 3 != 1 and not split.all():
-            raise InputError(
-                f"The calendar quarters of {self.table.name} do not fit a year that starts in "
-                f"month {start}.",
-                "Give dates or months.",
-            )
-        month = number
+        periods = parse_periods(self.table.frame[column], role)
+        form = "as in 1997 or 1997/98" if role == "year" else f"from 1 to {RANGES[role][1]}"
+        self.table.refuse(column, periods.unreadable, f"a {role}", f"Write it {form}")
+        return periods
+
+    def _middles(self, years: Periods, role: str, start: int) -> pd.Series:
+        parts = self._periods(role)
+        fishing = fishing_years(self.table, str(self.find("year")), years, start)
+        month = parts.values
         if role == "quarter":  # those of a fishing year count from its start
-            month = (3 * number - 2 + np.where(split, start - 1, 0)) % 12 + 1
-        year = years["year"].astype(float) + (split & (month < start))
-        return pd.to_datetime({"year": year, "month": month, "day": MID_MONTH}, errors="coerce")
+            if start % 3 != 1 and not (fishing | years.blank).all():
+                raise InputError(
+                    f"The calendar quarters of {self.table.name} do not fit a year that starts in "
+                    f"month {start}.",
+                    "Give dates or months.",
+                )
+            month = (3 * month - 2 + np.where(fishing, start - 1, 0)) % 12 + 1
+        year = years.values + (fishing & (month < start))
+        day = np.where(parts.blank, 0, MID_MONTH)
+        return pd.Series(from_calendar(year, month, day))
+
+
+def _named_years(years: pd.Series, spans: np.ndarray | bool) -> pd.DataFrame:
+    """Return ``year``, and ``fishing_year`` as in 1997, or 1997/98 where it spans two."""
+    years = years.astype("Int64")
+    ending = "/" + (years + 1).astype("str").str[2:]
+    name = years.astype("str") + ending.where(np.broadcast_to(spans, len(years)), "")
+    return pd.DataFrame({"year": years, "fishing_year": name})

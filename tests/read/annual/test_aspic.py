@@ -203,3 +203,11 @@ def test_a_setting_that_aspic_lacks_is_not_dropped_from_a_written_file():
     fit = fit_production(STOCK.annual, bootstrap=0, fix={"r": 0.4}, q_drift="index")
     with pytest.raises(InputError, match="cannot hold drift_index and a fixed r"):
         aspic_text(fit.solution, 1)
+
+
+@pytest.mark.parametrize("values", ["0,5 3646", "0.5 3,646"])
+def test_a_comma_inside_a_number_does_not_split_it(tmp_path, values):
+    rows = [f"{year} {values}" for year in TRUTH.year]
+    (tmp_path / "a.inp").write_text(version_5(["\n".join(['"Fleet"', "CC", *rows])]))
+    with pytest.raises(InputError, match="holds a comma"):
+        read_annual(tmp_path / "a.inp")

@@ -149,6 +149,7 @@ def test_a_small_table_is_not_taken_for_lowestoft(write):
         ("cn.dat", "7 0.8D1 99\n", "", "ends before the row of 2021"),
         ("cn.dat", "5 6 99", "5", "line 6: the row of 2020 has 1 value"),
         ("cn.dat", "5 6 99", "5,5 6,1", "'5,5' in the row of 2020 is not a number"),
+        ("nm.dat", "0.25", "0,25", "'0,25' in the row of values is not a number"),
         ("cn.dat", "5 6 99", "4 4\n5 6", "more rows than the years"),
         ("sw.dat", "1 4", "1 2", "type code 2"),
         ("stock.idx", "nm.dat", "natmor.dat", "natmor.dat, which cannot be found"),
