@@ -1,51 +1,106 @@
 """Standard errors that allow for the sets of one vessel or trip being alike."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from spatialfish.errors import require_choice
-from spatialfish.indices.tweedie import Floats
+from spatialfish.indices.arrays import Codes, Floats
+from spatialfish.results import year_spans
 from spatialfish.sets.measures import require_columns
 
 CLUSTERS = ("vessel", "trip", "set")
+
+# The first column labels a cluster. Trip numbers often start again with each vessel or year.
+_KEYS = {
+    "vessel": ["vessel"],
+    "trip": ["trip", "vessel", "year"],
+    "vessel and month": ["vessel", "year", "month"],
+}
 # With fewer vessels than this in the median year, their scatter says too little.
 _ENOUGH_VESSELS = 8
+_FEW_DEGREES = 4
 
 
-def clusters_of(sets: pd.DataFrame, cluster: str | None = None) -> tuple[NDArray[np.intp], str]:
-    """Number the groups of sets that may be alike, and say what a group is.
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """Groups of sets that may be alike.
+
+    Attributes
+    ----------
+    of_set
+        The number of each set's group.
+    kind
+        What a group is: one of `CLUSTERS`, or ``vessel and month``.
+    warnings
+        Of years whose sets are all of one vessel or trip.
+    """
+
+    of_set: Codes
+    kind: str
+    warnings: tuple[str, ...] = ()
+
+    def note(self, intervals: str = "The intervals", *, regions: bool = False) -> str:
+        """Say what the intervals allow for."""
+        if self.kind == "set":
+            return (
+                f"{intervals} take no account of vessels or trips, so they are too narrow if the "
+                "sets of one are alike."
+            )
+        also = ", and those of one region," if regions else ""
+        return f"{intervals} allow for the sets of one {self.kind}{also} being alike."
+
+    def doubts(self, annual: pd.DataFrame) -> tuple[str, ...]:
+        """Return the warnings, and one for the years of an index that have few ``degrees``."""
+        few = annual["year"][annual["degrees"] < _FEW_DEGREES]
+        if few.empty:
+            return self.warnings
+        groups = "months of fishing" if self.kind == "vessel and month" else f"{self.kind}s"
+        rough = (
+            f"In {year_spans(few)} a few {groups} carry most of the error, so se_log is rough and "
+            "the interval is widened for it. Larger cells (--size) may help."
+        )
+        return *self.warnings, rough
+
+
+def clusters_of(sets: pd.DataFrame, kind: str | None = None) -> Clusters:
+    """Group the sets that may be alike.
 
     By default a group is a vessel. Where vessels are few it is a trip, or failing that one
-    vessel's month. A set with a blank label is a group by itself.
+    vessel's month. Where the median year is a single such group, as a survey's is, no scatter among
+    groups can be seen, and each set stands alone. So does a set with a blank label.
 
     Examples
     --------
     >>> sets = pd.DataFrame({"year": 2020, "vessel": "A", "trip": ["1", "1", "2", None]})
-    >>> numbers, kind = clusters_of(sets)
-    >>> numbers.tolist(), kind
+    >>> clusters = clusters_of(sets)
+    >>> clusters.of_set.tolist(), clusters.kind
     ([0, 0, 1, 2], 'trip')
     """
-    if cluster is None:
-        cluster = _usual_cluster(sets)
-    else:
-        require_choice("cluster", cluster, CLUSTERS)
-        require_columns(sets, {cluster} - {"set"}, f"Clustering by {cluster}")
-    if cluster == "set":
-        return np.arange(len(sets)), cluster
-    # Trip numbers often start again with each vessel or year.
-    label, *within = {
-        "vessel": ["vessel"],
-        "trip": ["trip", "vessel", "year"],
-        "vessel and month": ["vessel", "year", "month"],
-    }[cluster]
-    keys = [label, *(key for key in within if key in sets)]
+    if kind is not None:
+        require_choice("cluster", kind, CLUSTERS)
+        require_columns(sets, {kind} - {"set"}, f"Clustering by {kind}")
+    chosen, each_alone = kind or _usual_kind(sets), np.arange(len(sets))
+    if chosen == "set":
+        return Clusters(each_alone, "set")
+    keys = [key for key in _KEYS[chosen] if key in sets]
     numbers = sets.groupby(keys, observed=True, dropna=False, sort=False).ngroup().to_numpy()
-    alone = len(sets) + np.arange(len(sets))
-    return pd.factorize(np.where(sets[label].isna(), alone, numbers))[0], cluster
+    of_set = pd.factorize(np.where(sets[keys[0]].isna(), len(sets) + each_alone, numbers))[0]
+    by_year = pd.Series(of_set).groupby(sets["year"].to_numpy())
+    lone = by_year.min() == by_year.max()
+    if not lone.any():
+        return Clusters(of_set, chosen)
+    warning = (
+        f"In {year_spans(lone.index[lone])}, all of a year's sets are of one {chosen}. Any luck "
+        "that they share passes for a change in the stock, and the intervals cannot show it."
+    )
+    if kind is None and lone.mean() > 0.5:
+        return Clusters(each_alone, "set", (warning,))
+    return Clusters(of_set, chosen, (warning,))
 
 
-def _usual_cluster(sets: pd.DataFrame) -> str:
+def _usual_kind(sets: pd.DataFrame) -> str:
     def known(column: str) -> bool:
         return column in sets and sets[column].notna().mean() >= 0.5
 
@@ -54,17 +109,6 @@ def _usual_cluster(sets: pd.DataFrame) -> str:
     if known("trip"):
         return "trip"
     return "vessel and month" if known("vessel") and known("month") else "set"
-
-
-def cluster_note(cluster: str, *, regions: bool = False) -> str:
-    """Say what the intervals allow for."""
-    if cluster == "set":
-        return (
-            "The intervals take no account of vessels or trips, so they are too narrow if the "
-            "sets of one are alike."
-        )
-    also = ", and those of one region," if regions else ""
-    return f"The intervals allow for the sets of one {cluster}{also} being alike."
 
 
 def clustered_error(pulls: np.ndarray, expected: np.ndarray) -> tuple[float, float]:
@@ -91,7 +135,7 @@ def clustered_error(pulls: np.ndarray, expected: np.ndarray) -> tuple[float, flo
 
 
 def two_way_error(
-    pulls: Floats, expected: Floats, cluster: NDArray[np.intp], region: NDArray[np.intp]
+    pulls: Floats, expected: Floats, cluster: Codes, region: Codes
 ) -> tuple[float, float]:
     """Return `clustered_error`, widened for the sets of one region being alike as well.
 

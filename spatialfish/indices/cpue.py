@@ -8,9 +8,13 @@ import pandas as pd
 
 from spatialfish.errors import InputError
 from spatialfish.indices.annual import AnnualIndex, trend_finding
-from spatialfish.indices.rates import held_out_year, rated_sets
 from spatialfish.indices.thin_quarters import mark_thin_quarters, thin_quarter_notes
+from spatialfish.indices.usable import usable_sets
 from spatialfish.indices.year_quarter import fit_year_quarter
+from spatialfish.indices.years import (
+    held_out_notes,
+    held_out_year,
+)
 from spatialfish.results import count, percent, year_spans
 from spatialfish.sets.measures import Measures, require_columns
 from spatialfish.sets.periods import unfinished_quarter, unfinished_year
@@ -61,32 +65,39 @@ def cpue_index(sets: pd.DataFrame, *, keep_unfinished_year: bool = False) -> Cpu
     """
     measures = Measures.of(sets)
     keys = period_keys(sets)
-    rated, notes = rated_sets(sets, "The CPUE index", keys[1:])
+    usable = usable_sets(sets, "The CPUE index", keys[1:])
     every = measures.amounts(sets).dropna(subset=keys).astype(dict.fromkeys(keys, int))
-    quarterly, yearly = (_ratios(rated, every, by, measures) for by in (keys, ["year"]))
+    quarterly, yearly = (_ratios(usable.sets, every, by, measures) for by in (keys, ["year"]))
     index = through_year_quarter(
         quarterly, sets, method="cpue", name="CPUE", keep_unfinished_year=keep_unfinished_year
     )
-    unrated = every["catch"][every["effort"].isna()]
-    if (extra := unrated.sum()) > 0:
-        notes.append(
-            f"The adjusted effort allows for {count(int((unrated > 0).sum()), 'set')} with catch "
-            f"and no effort ({percent(extra / every['catch'].sum())} of the catch)."
-        )
-    marked, warnings = index.quarterly, list(index.warnings)
-    empty = marked[(marked["reason"] == "no catch") & (marked["sets"] >= _AMPLE_SETS)]
-    if len(empty):
-        warnings.append(
-            f"In {year_spans(empty['year'])}, a well-fished quarter had no catch. It has no "
-            "logarithm and is left out, which raises the index; --method glm keeps it."
-        )
     totals = measures.named(yearly.drop(columns="se_log"))
     return replace(
         index,
         annual=index.annual.merge(totals, on="year", how="left"),
-        warnings=tuple(warnings),
-        notes=(*notes, *index.notes),
+        warnings=(*usable.warnings, *index.warnings, *_empty_quarter_warnings(index.quarterly)),
+        notes=(*usable.notes, *_adjustment_notes(every), *index.notes),
     )
+
+
+def _adjustment_notes(sets: pd.DataFrame) -> list[str]:
+    untimed = sets["catch"][sets["effort"].isna() & (sets["catch"] > 0)]
+    if untimed.empty:
+        return []
+    return [
+        f"The adjusted effort allows for {count(len(untimed), 'set')} with catch and no effort "
+        f"({percent(untimed.sum() / sets['catch'].sum())} of the catch)."
+    ]
+
+
+def _empty_quarter_warnings(quarterly: pd.DataFrame) -> list[str]:
+    empty = quarterly[(quarterly["reason"] == "no catch") & (quarterly["sets"] >= _AMPLE_SETS)]
+    if empty.empty:
+        return []
+    return [
+        f"In {year_spans(empty['year'])}, a well-fished quarter had no catch. It has no "
+        "logarithm and is left out, which raises the index; --method glm keeps it."
+    ]
 
 
 def period_keys(sets: pd.DataFrame) -> list[str]:
@@ -155,7 +166,7 @@ def through_year_quarter(
     if blank:
         quarterly.loc[quarterly["cpue"].isna(), "reason"] = blank
     fit = fit_year_quarter(quarterly, "cpue")
-    held_out, late = held_out_year(sets, keep_unfinished_year)
+    held_out = held_out_year(sets, keep_unfinished_year)
     return CpueIndex(
         annual=fit.annual,
         quarterly=measures.named(quarterly),
@@ -166,5 +177,5 @@ def through_year_quarter(
         unfinished_year=unfinished_year(sets),
         findings=trend_finding(name, fit.annual, held_out),
         warnings=fit.warnings,
-        notes=(*thin_quarter_notes(quarterly), *fit.notes, *late),
+        notes=(*thin_quarter_notes(quarterly), *fit.notes, *held_out_notes(held_out)),
     )

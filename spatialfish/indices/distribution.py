@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from spatialfish.errors import InputError
-from spatialfish.results import Result, count, number, percent, year_spans
-from spatialfish.sets.measures import Measures, require_columns
+from spatialfish.indices.grounds import choose_grid
+from spatialfish.indices.spread import area_holding, centre_of_gravity, gini, overlap
+from spatialfish.indices.usable import usable_sets
+from spatialfish.results import Result, number, percent, year_spans
 from spatialfish.sets.periods import late_first_year, partial_years, unfinished_year
-from spatialfish.space.cells import assign_cells, total_sets
-from spatialfish.space.grid import Grid, make_grids
-from spatialfish.space.projection import describe_crs, unit_vectors
+from spatialfish.sets.vessels import vessels_by
+from spatialfish.space.cells import assign_cells
+from spatialfish.space.grid import Grid
 
 _COMPASS = (
     "north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west",
@@ -45,73 +45,6 @@ class Distribution(Result):
     unfinished_year: int | None = None
 
 
-def centre_of_gravity(lon: ArrayLike, lat: ArrayLike, amount: ArrayLike) -> tuple[float, float]:
-    """Return the weighted mean position, on the sphere, so that it holds across 180° and poles.
-
-    >>> np.round(centre_of_gravity([179, -177], [0, 0], [1, 1]), 6).tolist()
-    [-179.0, 0.0]
-    """
-    weights = np.asarray(amount, dtype=float)
-    if not weights.sum() > 0:
-        return np.nan, np.nan
-    x, y, z = weights @ unit_vectors(lon, lat)
-    return float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
-
-
-def area_holding(amount: ArrayLike, area_km2: ArrayLike, share: float = 0.95) -> float:
-    """Return the least area that holds a share of the amount: D95, by default.
-
-    Cells are taken densest first, and the last one in part.
-
-    >>> round(area_holding([10, 90, 0], [100, 100, 100]), 6)
-    150.0
-    """
-    area, held = _densest_first(amount, area_km2)
-    return float(np.interp(share, held, area)) if held[-1] > 0 else np.nan
-
-
-def gini(amount: ArrayLike, area_km2: ArrayLike) -> float:
-    """Return the Gini index over the area: 0 for an even spread, and near 1 for a single spot.
-
-    >>> gini([0, 0, 0, 8], [1, 1, 1, 1])
-    0.75
-    """
-    area, held = _densest_first(amount, area_km2)
-    return float(2 * np.trapezoid(held, area / area[-1]) - 1) if held[-1] > 0 else np.nan
-
-
-def overlap(first: ArrayLike, second: ArrayLike) -> float:
-    """Return Schoener's D: the share of one distribution that need not move to match the other.
-
-    >>> overlap([1, 1, 0], [0, 5, 5])
-    0.5
-    """
-    amounts = np.array([first, second], dtype=float)
-    totals = amounts.sum(axis=1, keepdims=True)
-    return float((amounts / totals).min(axis=0).sum()) if (totals > 0).all() else np.nan
-
-
-def _densest_first(amount: ArrayLike, area_km2: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """Return the running area, and the running share of the amount, each from zero."""
-    amounts, areas = np.broadcast_arrays(np.asarray(amount, float), np.asarray(area_km2, float))
-    order = np.argsort(-amounts / np.where(areas > 0, areas, np.inf))
-    area, held = (np.concatenate([[0], part[order].cumsum()]) for part in (areas, amounts))
-    return area, held / (held[-1] or 1)
-
-
-def choose_grid(sets: pd.DataFrame, size: str | None, crs: Any) -> tuple[Grid, str]:
-    """Return the grid of the given size, or else that of the swept-area index, and a note."""
-    if size is not None:
-        (grid,) = make_grids(sets, [size], crs)
-        return grid, f"The cells are {size}, in {describe_crs(grid.crs)}."
-    totals = total_sets(sets, crs=crs, by_vessel=False)
-    grid = totals.grids[totals.index_size]
-    return grid, (
-        f"The cells are {grid.size}, the size that these sets give the swept-area index, "
-        f"in {describe_crs(grid.crs)}. Choose another with --size."
-    )
-
-
 def distribution_indicators(
     sets: pd.DataFrame,
     *,
@@ -126,6 +59,8 @@ def distribution_indicators(
 
     Parameters
     ----------
+    sets
+        A set table with year, position, catch and effort, or densities.
     size, crs
         The cells. By default, those that the swept-area index would take.
     min_vessels
@@ -143,36 +78,25 @@ def distribution_indicators(
        fish_area_occupied_km2  effort_area_occupied_km2  overlap
     0                   100.0                     200.0      0.5
     """
-    require_columns(sets, ["year", "lon", "lat"], "The distribution of the fish")
-    amounts = Measures.of(sets).amounts(pd.DataFrame(sets))
-    used = amounts.dropna(subset=["year", "lon", "lat", "catch", "effort"]).astype({"year": int})
-    if used.empty:
-        raise InputError(
-            "No set has a year, a position, a catch and an effort.",
-            "Run spatialfish check to see why.",
-        )
+    usable = usable_sets(sets, "The distribution of the fish", ["lon", "lat"])
     grid, grid_note = choose_grid(sets, size, crs)
-    cells = _cells(used, grid)
+    cells = _cells(usable.sets, grid)
     annual = pd.DataFrame(
         [{"year": year} | _indicators(part) for year, part in cells.groupby("year")]
     )
-    late, held_out = late_first_year(sets), unfinished_year(sets)
-    annual["partial"] = annual["year"].isin([*partial_years(sets), late, held_out])
+    late, unfinished = late_first_year(sets), unfinished_year(sets)
+    annual["partial"] = annual["year"].isin([*partial_years(sets), late, unfinished])
 
-    notes = [grid_note]
-    if lacking := len(sets) - len(used):
-        notes.append(f"Left out {count(lacking, 'set')} with no year, position, catch or effort.")
+    notes = [grid_note, *usable.notes]
     if (barren := annual["year"][annual["fish_gini"].isna()]).size:
         notes.append(f"Nothing was caught in {year_spans(barren)}, so the fish have no centre.")
-    if min_vessels > 1 and "vessel" in used:
-        few = used.groupby("year")["vessel"].nunique().to_numpy() < min_vessels
+    if (few := annual["year"].isin(years_of_few_vessels(usable.sets, min_vessels))).any():
         annual.loc[few, _CENTRES] = np.nan
-        if few.any():
-            notes.append(
-                f"The centres of {year_spans(annual['year'][few])} are withheld: "
-                f"fewer than {min_vessels} named vessels fished."
-            )
-    cut = annual["year"].isin([late, None if keep_unfinished_year else held_out])
+        notes.append(
+            f"The centres of {year_spans(annual['year'][few])} are withheld: "
+            f"fewer than {min_vessels} named vessels fished."
+        )
+    cut = annual["year"].isin([late, None if keep_unfinished_year else unfinished])
     finished = annual[~cut]
     if cut.any():
         notes.append(
@@ -182,11 +106,19 @@ def distribution_indicators(
     return Distribution(
         annual=annual,
         size=grid.size,
-        unfinished_year=held_out,
+        unfinished_year=unfinished,
         findings=_findings(finished[finished["fish_gini"].notna()]),
-        warnings=_warnings(finished, cells),
+        warnings=(*usable.warnings, *_warnings(finished, cells)),
         notes=tuple(notes),
     )
+
+
+def years_of_few_vessels(sets: pd.DataFrame, min_vessels: int) -> list[int]:
+    """Return the years whose centre of gravity would point to the ground of too few vessels."""
+    if min_vessels <= 1 or "vessel" not in sets:
+        return []
+    vessels = vessels_by(sets, ["year"])
+    return vessels.index[vessels < min_vessels].tolist()
 
 
 def _cells(sets: pd.DataFrame, grid: Grid) -> pd.DataFrame:

@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from pyproj import CRS
 
 from spatialfish.errors import InputError
+from spatialfish.indices.arrays import Floats
 from spatialfish.read.domains import DomainTable, read_domain
 from spatialfish.space import projection
 from spatialfish.space.areas import band_area_km2, projected_area_km2
 from spatialfish.space.grid import Grid
-from spatialfish.space.projection import Floats
 
+# A domain that leaves out more than this share of the sets may be the wrong one.
+MOSTLY_OUTSIDE = 0.5
 EARTH_RADIUS_KM = 6371.0
 _KM_PER_DEGREE = np.radians(EARTH_RADIUS_KM)
 _POLYGON_PIECES = 40_000
@@ -128,18 +131,7 @@ def _of_polygons(shapes: Any) -> Domain:
 
 def _of_table(table: DomainTable) -> Domain:
     crs = projection.parse_crs(table.crs) if table.crs else projection.LON_LAT
-    x, y = table.pieces["x"].to_numpy(), table.pieces["y"].to_numpy()
-    notes = list(table.notes)
-    if crs.is_projected:
-        metres = crs.axis_info[0].unit_conversion_factor
-        scale = 1 / metres if table.in_metres else 1
-        if not table.in_metres and metres == 1 and max(np.ptp(x), np.ptp(y)) < _LEAST_SPAN_M:
-            scale = 1000
-            notes.append(
-                f"The positions in {table.name} are taken to be kilometres, since as metres they "
-                "would span under 5 km. Headers such as X_m and Y_m settle it."
-            )
-        x, y = x * scale, y * scale
+    x, y, notes = _in_crs_units(table, crs)
     lon, lat = projection.unproject(crs, x, y)
     if not np.isfinite([lon, lat]).all():
         raise InputError(
@@ -172,6 +164,22 @@ def _of_table(table: DomainTable) -> Domain:
         if 0.9 < (pieces["area_km2"] / sides.prod(axis=1)).max() < 1.1:
             return Domain(pieces, sides, tuple(notes))
     return Domain.of_squares(pieces, tuple(notes))
+
+
+def _in_crs_units(table: DomainTable, crs: CRS) -> tuple[Floats, Floats, list[str]]:
+    """Return the table's positions in the unit of its CRS, and its notes."""
+    x, y, notes = table.pieces["x"].to_numpy(), table.pieces["y"].to_numpy(), list(table.notes)
+    if not crs.is_projected:
+        return x, y, notes
+    metres = crs.axis_info[0].unit_conversion_factor
+    scale = 1 / metres if table.in_metres else 1
+    if not table.in_metres and metres == 1 and max(np.ptp(x), np.ptp(y)) < _LEAST_SPAN_M:
+        scale = 1000
+        notes.append(
+            f"The positions in {table.name} are taken to be kilometres, since as metres they "
+            "would span under 5 km. Headers such as X_m and Y_m settle it."
+        )
+    return x * scale, y * scale, notes
 
 
 def _spacing(values: Floats) -> float:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from spatialfish.errors import InputError
 from spatialfish.indices.cpue import CpueIndex, period_keys, through_year_quarter
-from spatialfish.indices.rates import rated_sets
+from spatialfish.indices.usable import usable_sets
 from spatialfish.results import count, percent
 from spatialfish.sets.measures import Measures
 
@@ -48,7 +48,8 @@ def qualified_index(
             "Name a column of weights with --col catch=NAME, or use --method cpue.",
         )
     keys = period_keys(sets)
-    rows, notes = rated_sets(sets, "Qualified CPUE", [*keys[1:], "total_catch_kg"])
+    usable = usable_sets(sets, "Qualified CPUE", [*keys[1:], "total_catch_kg"])
+    rows = usable.sets
     least = qualifying_share * rows["total_catch_kg"] * (1 - 1e-12)  # 0.1 × 30 is over 3 in binary
     qualifies = (rows["catch"] > 0) & (rows["catch"] >= least)
     if not qualifies.any():
@@ -77,7 +78,7 @@ def qualified_index(
         blank="no set qualifies",
     )
     by_year = table.groupby("year")[["sets", "qualified_sets"]].sum().reset_index()
-    notes.append(
+    note = (
         f"{count(int(qualifies.sum()), 'set')} ({percent(qualifies.mean())}) qualified, with the "
         f"species at least {percent(qualifying_share)} of the total catch."
     )
@@ -85,6 +86,6 @@ def qualified_index(
         index,
         annual=index.annual.merge(by_year, on="year", how="left"),
         unfit_for_status=BIAS,
-        warnings=(BIAS, *index.warnings),
-        notes=(*notes, *index.notes),
+        warnings=(BIAS, *usable.warnings, *index.warnings),
+        notes=(*usable.notes, note, *index.notes),
     )

@@ -1,21 +1,31 @@
 """Summaries of quantile residuals in which no single set shows."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from spatialfish.indices.tweedie import Floats
-from spatialfish.results import percent
+from spatialfish.indices.arrays import Floats
+from spatialfish.results import Result, percent
 
 MOST_RESIDUALS = 50_000
 _QUANTILES = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 
 
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Residuals(Result):
+    """Their ``spread`` by year and by fitted tenth, and their ``quantiles`` against the normal."""
+
+    spread: pd.DataFrame
+    quantiles: pd.DataFrame
+
+
 def summarise_residuals(
     scores: Floats, year: ArrayLike, expected: Floats, *, family: str, remedy: str
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """Return their spread by year and by fitted tenth, their normal quantiles, and any warning."""
+) -> Residuals:
+    """Summarise the residuals, and warn if they are far from normal."""
     groups = {
         "year": np.asarray(year),
         "fitted_tenth": 1 + 10 * expected.argsort(kind="stable").argsort() // len(scores),
@@ -32,6 +42,9 @@ def summarise_residuals(
     normal = pd.DataFrame({"normal": ndtri(shares), "residual": np.quantile(scores, shares)})
     gap = np.abs(ndtr(normal["residual"]) - shares).max()
     if gap <= max(0.05, 1.63 / np.sqrt(len(scores))):  # Kolmogorov's 1 % point, and large enough
-        return spread, normal, []
-    misfit = f"The {family} distribution fits these catches poorly: it misplaces up to"
-    return spread, normal, [f"{misfit} {percent(gap)} of them. {remedy}"]
+        return Residuals(spread=spread, quantiles=normal)
+    misfit = (
+        f"The {family} distribution fits these catches poorly: it misplaces up to {percent(gap)} "
+        f"of them. {remedy}"
+    )
+    return Residuals(spread=spread, quantiles=normal, warnings=(misfit,))

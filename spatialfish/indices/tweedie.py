@@ -5,10 +5,10 @@ A catch is the sum of a Poisson number of gamma lumps, so it can be exactly zero
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaln, ndtri, xlogy
 
-Floats = NDArray[np.float64]
+from spatialfish.indices.arrays import Flags, Floats
 
 # A sum over the number of lumps may skip terms once they change slowly. With this many kept in
 # each standard deviation, and this many on either side of the largest, it is exact to rounding.
@@ -27,8 +27,12 @@ def log_density(y: ArrayLike, mean: ArrayLike, dispersion: ArrayLike, power: flo
     [-4.0]
     """
     catch, expected = np.asarray(y, dtype=float), np.asarray(mean, dtype=float)
-    kernel = -(expected ** (1 - power)) * (catch / (power - 1) + expected / (2 - power))
+    kernel = _kernel(catch, expected, power)
     return kernel / np.asarray(dispersion) + log_normaliser(catch, dispersion, power)
+
+
+def _kernel(catch: Floats, mean: Floats, power: float) -> Floats:
+    return -(mean ** (1 - power)) * (catch / (power - 1) + mean / (2 - power))
 
 
 def log_normaliser(y: ArrayLike, dispersion: ArrayLike, power: float) -> Floats:
@@ -81,6 +85,27 @@ def mean_lumps(mean: ArrayLike, dispersion: ArrayLike, power: float) -> Floats:
     return np.asarray(mean, dtype=float) ** (2 - power) / (np.asarray(dispersion) * (2 - power))
 
 
+def draw(mean: Floats, dispersion: float, power: float, rng: np.random.Generator) -> Floats:
+    """Draw a catch for each mean."""
+    lumps = rng.poisson(mean_lumps(mean, dispersion, power))
+    return rng.gamma(lumps * (2 - power) / (power - 1), _lump_scale(mean, dispersion, power))
+
+
+def _lump_scale(mean: ArrayLike, dispersion: ArrayLike, power: float) -> Floats:
+    return np.asarray(dispersion) * (power - 1) * np.asarray(mean, dtype=float) ** (power - 1)
+
+
+def deviance(y: Floats, mean: Floats, power: float) -> float:
+    """Return the deviance of catches. statsmodels has it too, but takes a second to import.
+
+    >>> deviance(np.array([0, 4]), np.array([4, 4]), 1.5)
+    8.0
+    """
+    return float(
+        2 * (y ** (2 - power) / ((1 - power) * (2 - power)) - _kernel(y, mean, power)).sum()
+    )
+
+
 def cdf(y: ArrayLike, mean: ArrayLike, dispersion: ArrayLike, power: float) -> Floats:
     """Return the probability of a catch no larger than ``y``, for one-dimensional arrays.
 
@@ -89,7 +114,7 @@ def cdf(y: ArrayLike, mean: ArrayLike, dispersion: ArrayLike, power: float) -> F
     """
     shape = (2 - power) / (power - 1)
     lumps = mean_lumps(mean, dispersion, power)
-    lump_scale = np.asarray(dispersion) * (power - 1) * np.asarray(mean, dtype=float) ** (power - 1)
+    lump_scale = _lump_scale(mean, dispersion, power)
     size, lumps = np.broadcast_arrays(np.atleast_1d(np.asarray(y) / lump_scale), lumps)
     total = np.exp(-lumps)
     step, reach = _stride(lumps, shape), 7 * np.sqrt(lumps) + 6
@@ -110,7 +135,7 @@ def quantile_residuals(
     return normal_scores(cdf(y, mean, dispersion, power), np.asarray(y) == 0, rng)
 
 
-def normal_scores(below: Floats, empty: NDArray[np.bool_], rng: np.random.Generator) -> Floats:
+def normal_scores(below: Floats, empty: Flags, rng: np.random.Generator) -> Floats:
     """Turn cumulative probabilities into normal scores, spreading empty sets over theirs."""
     spread = np.where(empty, rng.random(below.shape), 1)
     return ndtri(np.clip(below * spread, 1e-12, 1 - 1e-12))

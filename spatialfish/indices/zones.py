@@ -9,9 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from spatialfish.errors import InputError
-from spatialfish.results import Result, count, listing, number, percent
-from spatialfish.sets.measures import Measures, require_columns
-from spatialfish.sets.periods import unfinished_year
+from spatialfish.indices.usable import usable_sets
+from spatialfish.indices.years import (
+    held_out_notes,
+    held_out_year,
+)
+from spatialfish.results import Result, count, listing, number
+from spatialfish.sets.measures import Measures
 
 _CURVE_POINTS = 200
 
@@ -63,9 +67,11 @@ def zone_names(breaks: Sequence[float]) -> list[str]:
 
 
 def core_depths(sets: pd.DataFrame) -> tuple[float, float]:
-    """Return the depths between which the middle 80 % of the catch was taken, in whole metres."""
-    require_columns(sets, ["depth_m"], "Finding the core depths")
-    caught = Measures.of(sets).amounts(sets).query("catch > 0 and depth_m == depth_m")
+    """Return the depths between which the middle 80 % of the catch was taken, in whole metres.
+
+    The sets are those of `usable_sets`, each with a depth.
+    """
+    caught = sets[sets["catch"] > 0]
     if caught.empty:
         raise InputError(
             "No set with a depth caught anything, so the catch has no core depths.",
@@ -99,8 +105,12 @@ def depth_zones(
 
     Parameters
     ----------
+    sets
+        A set table with year, depth, catch and effort, or densities. Positions are not needed.
     depths_m
         The breaks. By default, the edges of the middle 80 % of the catch.
+    keep_unfinished_year
+        Whether an unfinished last year counts in the findings.
 
     Examples
     --------
@@ -113,31 +123,17 @@ def depth_zones(
     0     1             6.0                   6.0
     1     2             2.0                   2.0
     """
-    require_columns(sets, ["year", "depth_m"], "The table of depth zones")
-    measures = Measures.of(sets)
-    amounts = measures.amounts(sets)[["year", "depth_m", "catch", "effort"]]
-    known = amounts.dropna(subset=["year", "depth_m"]).astype({"year": int})
-    breaks = checked_breaks(depths_m) or core_depths(sets)
+    usable = usable_sets(sets, "The table of depth zones", ["depth_m"], need_cpue=False)
+    known, measures = usable.sets, Measures.of(sets)
+    breaks = checked_breaks(depths_m) or core_depths(known)
     zones = _by_zone(known.assign(zone=zone_numbers(known["depth_m"], breaks)), breaks)
-    usual = _ratio(zones.groupby("zone")[["ratio_catch", "ratio_effort"]].transform("sum"))
-    weights = zones["effort"].where(usual.notna(), 0)
-    yearly = zones.assign(weight=weights, expected=weights * usual).groupby("year")
-    sums = yearly[["ratio_catch", "ratio_effort", "weight", "expected"]].sum()
-    shift = pd.DataFrame({"cpue": _ratio(sums), "shift_cpue": sums["expected"] / sums["weight"]})
+    shift = _shift(zones)
+    held_out = held_out_year(sets, keep_unfinished_year)
 
     notes = [] if depths_m else [f"The middle 80 % of the catch came from {zone_names(breaks)[1]}."]
-    warnings: list[str] = []
-    if lacking := len(amounts) - len(known):
-        share = (amounts["catch"].sum() - known["catch"].sum()) / (amounts["catch"].sum() or 1)
-        (warnings if lacking > 0.1 * len(sets) else notes).append(
-            f"The zones leave out {count(lacking, 'set')} with no depth or no year, "
-            f"which took {percent(share)} of the catch."
-        )
+    notes += usable.notes
     if unpaired := int(known[["catch", "effort"]].isna().any(axis=1).sum()):
         notes.append(f"CPUE by zone leaves out {count(unpaired, 'set')} with no catch or effort.")
-    held_out = None if keep_unfinished_year else unfinished_year(sets)
-    if held_out:
-        notes.append(f"The range of CPUE leaves out {held_out}, which the data do not finish.")
     return DepthZones(
         zones=measures.named(zones.drop(columns=["ratio_catch", "ratio_effort"])),
         shift=measures.named(shift.reset_index()),
@@ -146,9 +142,18 @@ def depth_zones(
         measures=measures,
         unfinished_year=held_out,
         findings=_findings(shift[shift.index != held_out].dropna(), measures),
-        notes=tuple(notes),
-        warnings=tuple(warnings),
+        warnings=usable.warnings,
+        notes=(*notes, *held_out_notes(held_out, "the range of CPUE")),
     )
+
+
+def _shift(zones: pd.DataFrame) -> pd.DataFrame:
+    """Return each year's CPUE, and what its effort would have had at the zones' usual CPUE."""
+    usual = _ratio(zones.groupby("zone")[["ratio_catch", "ratio_effort"]].transform("sum"))
+    weights = zones["effort"].where(usual.notna(), 0)
+    yearly = zones.assign(weight=weights, expected=weights * usual).groupby("year")
+    sums = yearly[["ratio_catch", "ratio_effort", "weight", "expected"]].sum()
+    return pd.DataFrame({"cpue": _ratio(sums), "shift_cpue": sums["expected"] / sums["weight"]})
 
 
 def _ratio(sums: pd.DataFrame) -> pd.Series:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import kv
 
-from spatialfish.indices.distribution import centre_of_gravity
+from spatialfish.indices import tweedie
+from spatialfish.indices.spread import centre_of_gravity
 from spatialfish.resampling import DEFAULT_SEED
 from spatialfish.results import Result
 from spatialfish.space.projection import local_equal_area, unproject
@@ -60,9 +61,7 @@ def simulate_fields(
     pixel, vessel = (rng.integers(most, size=len(year)) for most in (_PIXELS**2, vessels))
     swept = _SWEPT_KM2 * rng.uniform(0.5, 1.5, len(year))
     mean = density[year, pixel] * swept * rng.lognormal(0, vessel_sd, vessels)[vessel]
-    lumps = rng.poisson(mean ** (2 - power) / (dispersion * (2 - power)))
-    lump_scale = dispersion * (power - 1) * mean ** (power - 1)
-    catch = rng.gamma(lumps * (2 - power) / (power - 1), lump_scale)
+    catch = tweedie.draw(mean, dispersion, power, rng)
     east, north = 1000 * pixel_km * rng.random((2, len(year)))
     lon, lat = unproject(crs, x[pixel] + east, y[pixel] + north)
     sets = pd.DataFrame({"year": 2001 + year, "lon": lon, "lat": lat, "swept_area_km2": swept})

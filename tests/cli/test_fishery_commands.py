@@ -56,7 +56,7 @@ def test_avoidance_on_the_real_tows(cli, tows):
     occurrence = (raw.POP > 0).groupby(raw.date >= "2001").mean().tolist()
     row = done.table.set_index("test").loc["occurrence"]
     assert [row.before, row.after] == pytest.approx(occurrence, abs=0.001)
-    assert "leaves out 2007" in done.err
+    assert "2007 is unfinished" in done.err
     assert "decline" not in done.err
 
 

@@ -201,7 +201,7 @@ def test_an_unfinished_year_and_incomplete_sets_are_left_out_and_said(avoiding):
     sets.loc[:6, "catch_kg"] = np.nan
     found = avoidance_test(sets, since=2007, size="20km")
     assert found.yearly.sets.tolist() == [1493] + [1500] * 10
-    assert "leaves out 2012" in found.notes[0]
+    assert "2012 is unfinished" in found.notes[0]
     assert "leaves out 7 sets" in found.notes[1]
     kept = avoidance_test(sets, since=2007, size="20km", keep_unfinished_year=True)
     assert "quarters are missing from 2012" in kept.warnings[0]

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from spatialfish.errors import InputError
-from spatialfish.indices.clusters import clusters_of
 from spatialfish.indices.cpue import cpue_index
 from spatialfish.indices.qualified import qualified_index
 from spatialfish.simulate.fishery import simulate_fishery
@@ -33,7 +32,7 @@ def test_catch_without_effort_raises_effort_and_unknown_catch_is_not_zero():
     index = cpue_index(sets)
     row = index.quarterly.iloc[0]
     assert (row["cpue_kg_per_hr"], row["effort_hr"], row["adjusted_effort_hr"]) == (10, 4, 6)
-    assert "1 set with no known catch and 1 set with no known effort" in index.notes[0]
+    assert "1 set with no known catch and 1 set with no known effort" in index.warnings[0]
 
 
 def test_empty_and_thin_quarters_stay_out_with_their_reasons():
@@ -69,11 +68,3 @@ def test_qualified_cpue_hides_a_decline_and_says_so():
     assert index.unfit_for_status
     with pytest.raises(InputError, match="--col total_catch"):
         qualified_index(sets.drop(columns="total_catch_kg"))
-
-
-def test_clusters_fall_back_from_vessels_to_trips_to_months():
-    sets = pd.DataFrame({"year": 1, "month": 1, "vessel": list("ABCDEFGH") * 2, "trip": "first"})
-    few = sets[sets["vessel"] < "C"]
-    tables = (sets, few, few.drop(columns="trip"), few[["year"]])
-    found = [(kind, len(set(numbers))) for numbers, kind in map(clusters_of, tables)]
-    assert found == [("vessel", 8), ("trip", 2), ("vessel and month", 2), ("set", 4)]

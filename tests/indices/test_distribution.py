@@ -1,44 +1,18 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pyproj import Geod
 
 from spatialfish.errors import InputError
-from spatialfish.indices.distribution import (
-    area_holding,
-    centre_of_gravity,
-    distribution_indicators,
-    gini,
-)
+from spatialfish.indices.distribution import distribution_indicators
+from spatialfish.indices.spread import area_holding, centre_of_gravity
 from spatialfish.simulate.fishery import simulate_fishery
-
-CELLS = st.lists(st.tuples(st.floats(0.01, 100), st.floats(0.1, 10)), min_size=1, max_size=12)
 
 
 def two_cells(**columns):
     """Two cells of 1° on either side of the equator, and so of equal area."""
     sets = {"year": 2020, "lon": 10.5, "lat": [-0.5, -0.5, 0.5], "effort_hr": [1, 2, 1]}
     return pd.DataFrame(sets | {"catch_kg": [0, 3, 3]} | columns)
-
-
-@given(CELLS)
-def test_gini_is_half_the_relative_mean_difference(cells):
-    density, area = np.transpose(cells)
-    differences = area @ np.abs(density[:, None] - density) @ area
-    expected = differences / (2 * area.sum() * (density @ area))
-    assert gini(density * area, area) == pytest.approx(expected, abs=1e-9)
-
-
-def test_d95_of_a_normal_mound():
-    x, y = np.meshgrid(*[np.arange(-60, 60) + 0.5] * 2)
-    mound = np.exp(-(x**2 + y**2) / (2 * 10**2)).ravel()
-    assert area_holding(mound, 1) == pytest.approx(-2 * np.pi * 10**2 * np.log(0.05), rel=0.002)
-
-
-def test_cells_are_ranked_by_density_and_not_by_amount():
-    assert area_holding([60, 40], [100, 1], share=0.4) == pytest.approx(1)
 
 
 def test_a_table_worked_by_hand():
@@ -82,12 +56,13 @@ def test_a_year_without_fish_and_sets_without_positions():
     row = found.annual.iloc[1]
     assert row[["fish_lon", "fish_d95_km2", "fish_gini", "overlap"]].isna().all()
     assert (row.fish_area_occupied_km2, row.sets) == (0, 2)
-    assert "Left out 1 set" in found.notes[1]
-    assert "Nothing was caught in 2021" in found.notes[2]
+    assert "leaves out 1 set with no known position" in found.warnings[0]
+    assert "Nothing was caught in 2021" in found.notes[1]
 
 
-def test_the_centre_of_a_year_with_few_vessels_is_withheld():
-    sets = pd.concat([two_cells(vessel=list("abc")), two_cells(year=2021, vessel=list("aab"))])
+@pytest.mark.parametrize("vessels", [["a", "a", "b"], ["Ann", "ANN ", "b"], ["a", "b", "unknown"]])
+def test_the_centre_of_a_year_with_few_vessels_is_withheld(vessels):
+    sets = pd.concat([two_cells(vessel=list("abc")), two_cells(year=2021, vessel=vessels)])
     found = distribution_indicators(sets, size="1deg", min_vessels=3)
     assert found.annual.filter(regex="_(lon|lat)").notna().sum(axis=1).tolist() == [4, 0]
     assert not any("centre" in text for text in found.findings)

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy.special import expit
+from statsmodels.tools.numdiff import approx_fprime
 
 from spatialfish.errors import InputError
 from spatialfish.indices.cpue import cpue_index
@@ -95,6 +96,32 @@ def test_clustered_errors_are_close_to_statsmodels_sandwich():
     )
     assert ours == pytest.approx(theirs, rel=0.03)
     assert (ours > 2 * alone).all()
+
+
+def test_delta_errors_are_the_sandwich_of_both_statsmodels_fits():
+    sets = planted(size=6000, vessels=100, luck_sd=0.8)
+    design = dense(sets).filter(regex="^(20|quarter)").to_numpy()
+    cpue, vessel = (
+        (sets["catch_kg"] / sets["effort_hr"]).to_numpy(),
+        pd.factorize(sets["vessel"])[0],
+    )
+    presence = sm.GLM(1.0 * (cpue > 0), design, sm.families.Binomial()).fit()
+    gamma = sm.families.Gamma(sm.families.links.Log())
+    amount = sm.GLM(cpue[cpue > 0], design[cpue > 0], gamma).fit(scale=1.0)
+    frame = np.unique(design, axis=0)
+
+    def centred_logs(both):
+        logs = np.log(frame[:, :4].T @ (expit(frame @ both[:7]) * np.exp(frame @ both[7:])))
+        return logs - logs.mean()
+
+    def pulls(fit, of_row):
+        scores = pd.DataFrame(fit.model.score_obs(fit.params, scale=1)).groupby(of_row).sum()
+        return scores.reindex(range(vessel.max() + 1), fill_value=0) @ fit.cov_params()
+
+    slopes = approx_fprime(np.r_[presence.params, amount.params], centred_logs)
+    by_vessel = np.c_[pulls(presence, vessel), pulls(amount, vessel[cpue > 0])] @ slopes.T
+    ours = glm_index(sets, family="delta-gamma", terms=["quarter"]).annual["se_log"]
+    assert ours.to_numpy() == pytest.approx(np.linalg.norm(by_vessel, axis=0), rel=0.03)
 
 
 @pytest.mark.parametrize("family", ["tweedie", "delta-gamma"])

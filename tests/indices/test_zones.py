@@ -28,7 +28,7 @@ def test_zones_by_hand():
     # Over both years the zones give 1, 10 and 2 kg/hr.
     assert result.shift.shift_cpue_kg_per_hr.tolist() == [(1 + 30) / 4, (3 + 10 + 8) / 8]
     assert result.shift.cpue_kg_per_hr.tolist() == [30 / 4, 22 / 8]
-    assert "1 set with no depth or no year, which took 48 %" in result.warnings[0]
+    assert "1 set with no known depth: 14 % of the sets, with 48 % of" in result.warnings[0]
     at_50 = result.cumulative.set_index("depth_m").loc[50]
     assert at_50.tolist() == pytest.approx([5 / 12, 34 / 52])
 

@@ -1,10 +1,13 @@
 """How good each place is for the species, judged without the year that is being tested."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from spatialfish.indices.arrays import Codes, Flags, Floats
+from spatialfish.indices.grounds import cell_keys
 from spatialfish.space.grid import Grid
 
 REGION_KM = 40
@@ -12,7 +15,7 @@ REGION_WEIGHT = 0.75
 BEST_EFFORT_SHARE = 1 / 3
 
 # The number of average sets that draws a zone, a cell and a place towards what is expected of it.
-_PRIOR_SETS = (3, 3, 15)
+_ZONE_PRIOR, _CELL_PRIOR, _PLACE_PRIOR = 3, 3, 15
 _MOST_ROUNDS = 200
 
 
@@ -27,10 +30,55 @@ class Places:
 
 
 @dataclass(frozen=True, eq=False)
+class Fishing:
+    """Catch and effort as arrays of years by places. ``after`` marks the years of the new rule."""
+
+    places: Places
+    years: np.ndarray
+    year_of_set: Codes
+    after: Flags
+    catch: Floats
+    effort: Floats
+
+    @classmethod
+    def of(cls, sets: pd.DataFrame, grid: Grid | None, since: int) -> "Fishing":
+        """Add up sets that have ``zone, catch, effort``."""
+        places = _find_places(sets, grid)
+        year_of_set, years = pd.factorize(sets["year"].to_numpy(), sort=True)
+        height, width = len(years), len(places.cell)
+        slot = year_of_set * width + places.of_set
+        catch, effort = (
+            np.bincount(slot, sets[name], height * width).reshape(height, width).astype(float)
+            for name in ("catch", "effort")
+        )
+        return cls(places, years, year_of_set, years >= since, catch, effort)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Each place's share of the effort: a row for before, and a row for after."""
+        tried = np.array([self.effort[side].sum(axis=0) for side in (~self.after, self.after)])
+        return tried / tried.sum(axis=1, keepdims=True)
+
+    @property
+    def moved(self) -> Floats:
+        """The change in each place's share of the effort."""
+        return self.shares[1] - self.shares[0]
+
+    @property
+    def cpues(self) -> tuple[float, float]:
+        """The CPUE before, and after."""
+        before, after = (
+            self.catch[side].sum() / self.effort[side].sum() for side in (~self.after, self.after)
+        )
+        return before, after
+
+
+@dataclass(frozen=True, eq=False)
 class Values:
     """Arrays of years by places, in which no year's row rests on that year's catches.
 
-    ``zone``, ``cell`` and ``place`` are densities, as multiples of the average.
+    ``zone``, ``cell`` and ``place`` are densities, as multiples of the average. ``best`` marks the
+    places in the richest cells, and ``score`` is what the test averages.
     """
 
     zone: np.ndarray
@@ -40,8 +88,9 @@ class Values:
     score: np.ndarray
 
 
-def find_places(sets: pd.DataFrame, zone: np.ndarray, grid: Grid | None) -> Places:
+def _find_places(sets: pd.DataFrame, grid: Grid | None) -> Places:
     """Number the places of sets. Without a grid they are the depth zones."""
+    zone = sets["zone"].to_numpy()
     cell = region = np.zeros(len(sets), dtype=np.int64)
     if grid is not None:
         ix, iy = grid.locate(sets["lon"], sets["lat"])
@@ -54,7 +103,7 @@ def find_places(sets: pd.DataFrame, zone: np.ndarray, grid: Grid | None) -> Plac
 
 
 def _numbered(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return pd.factorize((first << 32) + second, sort=True)[0]
+    return pd.factorize(cell_keys(first, second), sort=True)[0]
 
 
 def value_places(
@@ -66,18 +115,19 @@ def value_places(
     decline would pass for a poor one. The years before and after count equally, or a fleet that
     followed the fish to new ground would seem to have left them.
     """
-    priors = [weight * effort.sum() / sets for weight in _PRIOR_SETS]
+    one_set = effort.sum() / sets
     weights = _year_weights(effort.sum(axis=1) * catch.any(axis=1), after)
     tried = weights @ effort
-    fish = _relative_catches(catch, effort, weights, priors[0])
+    fish = _relative_catches(catch, effort, weights, _ZONE_PRIOR * one_set)
 
     def refine(expected: np.ndarray | float, groups: np.ndarray, prior: float) -> np.ndarray:
         return (
             expected * (_pooled(fish, groups) + prior) / (_pooled(tried * expected, groups) + prior)
         )
 
-    zone = refine(1.0, places.zone, priors[0])
-    place = refine(refine(zone, places.cell, priors[1]), np.arange(len(places.cell)), priors[2])
+    zone = refine(1.0, places.zone, _ZONE_PRIOR * one_set)
+    zone_in_cell = refine(zone, places.cell, _CELL_PRIOR * one_set)
+    place = refine(zone_in_cell, np.arange(len(places.cell)), _PLACE_PRIOR * one_set)
     usual = effort.sum(axis=0, keepdims=True)
 
     def mean_over(values: np.ndarray, groups: np.ndarray) -> np.ndarray:

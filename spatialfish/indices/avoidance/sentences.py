@@ -1,9 +1,13 @@
-"""The findings of the avoidance test, in sentences that hold whichever way CPUE went."""
+"""What the avoidance test shows, in sentences that hold whichever way CPUE went."""
 
+import numpy as np
 import pandas as pd
 
+from spatialfish.indices.avoidance.places import Fishing, Values, best_places
 from spatialfish.indices.avoidance.step import POWER
 from spatialfish.results import number, percent
+
+_STEADY_CORRELATION = 0.75
 
 
 def verdict_finding(verdict: str, since: int, p_value: float, obstacle: str | None) -> str:
@@ -23,13 +27,19 @@ def verdict_finding(verdict: str, since: int, p_value: float, obstacle: str | No
     )
 
 
-def unseen_finding(held: float, lost: float, cpue_fall: float) -> str:
-    """Say how much of the effort on the best ground had to leave it for the test to notice."""
+def unseen_finding(detectable: float, values: Values, fishing: Fishing) -> str:
+    """Put the smallest step in score that would have shown as a move off the best ground."""
+    score, density, before = values.score.mean(axis=0), values.place.mean(axis=0), fishing.shares[0]
+    best = best_places(density[None], before)[0]
+    held = before @ best
+    move = before * np.where(best, -1 / held, 1 / max(1 - held, 1e-12))
+    lost = detectable / -(move @ score) if move @ score < 0 else np.inf
     if not lost < held:
         return (
             "These data could not be relied on to show even a fleet that left its best ground "
             "altogether, so they do not rule avoidance out."
         )
+    cpue_fall = -lost * (move @ density) / (before @ density)
     return (
         f"The smallest shift that these data would show, {percent(POWER)} of the time, is the best "
         f"ground's share of effort falling from {percent(held)} to {percent(held - lost)}, which "
@@ -67,6 +77,31 @@ def split_finding(split: pd.DataFrame, before: float, after: float, unit: str, v
     if verdict == "no evidence" and moving["lower"] * moving["upper"] > 0:
         parts += " The test cannot tell this moving from the fleet's usual wandering."
     return f"{opening} {parts}"
+
+
+def disagreement(verdict: str, values: Values, fishing: Fishing) -> list[str]:
+    """Warn if the fleet's moves within regions and its moves as a whole point different ways."""
+    richer = fishing.moved @ values.place.mean(axis=0) > 0
+    if verdict != ("avoidance" if richer else "targeting"):
+        return []
+    return [
+        f"Within its regions the fleet moved to {'poorer' if richer else 'richer'} ground, but its "
+        f"moves as a whole {'raised' if richer else 'lowered'} CPUE. Read the verdict together "
+        "with the decomposition."
+    ]
+
+
+def steady_move(verdict: str, years: np.ndarray, score: np.ndarray) -> list[str]:
+    """Warn of a gradual move, which the test takes for wandering."""
+    if verdict != "no evidence" or not np.ptp(score):
+        return []
+    if abs(trend := np.corrcoef(years, score)[0, 1]) < _STEADY_CORRELATION:
+        return []
+    return [
+        f"The ground fished grew {'poorer' if trend < 0 else 'richer'} for this species through "
+        "the record as a whole. The test looks for a step, and takes a gradual move for wandering; "
+        "but such a move biases raw CPUE all the same."
+    ]
 
 
 def _plain(share: float, sign: str = "") -> str:

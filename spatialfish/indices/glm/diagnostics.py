@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from spatialfish.indices.arrays import Floats
 from spatialfish.indices.glm.model import Model, fit_delta, fit_tweedie
 from spatialfish.indices.glm.terms import Factors
-from spatialfish.indices.residuals import MOST_RESIDUALS, summarise_residuals
-from spatialfish.indices.tweedie import Floats
-from spatialfish.results import percent
+from spatialfish.indices.residuals import MOST_RESIDUALS, Residuals, summarise_residuals
 from spatialfish.workers import track
 
 
@@ -54,21 +53,6 @@ def step_tables(
     return steps, table
 
 
-def step_finding(steps: pd.DataFrame, unfinished_year: int | None) -> tuple[str, ...]:
-    """Say how standardising changed the last finished year against the first, and which term."""
-    wide = steps.pivot_table("relative_index", "year", "step", sort=False)
-    wide = wide[(wide.index != unfinished_year) & (wide > 0).all(axis=1)]
-    if min(wide.shape) < 2:
-        return ()
-    ratio = wide.iloc[-1] / wide.iloc[0]
-    most = np.log(ratio).diff().abs().idxmax().removeprefix("+ ")
-    return (
-        f"CPUE in {wide.index[-1]} is {percent(ratio.iloc[-1])} of that in {wide.index[0]} when "
-        f"standardised, and {percent(ratio.iloc[0])} by years alone. The {most} term moves "
-        "it most.",
-    )
-
-
 def effect_tables(model: Model, factors: Factors) -> dict[str, pd.DataFrame]:
     """Return what each level of each term multiplies CPUE by, where the mean set has 1."""
     tables = {}
@@ -111,9 +95,7 @@ def influence_table(effects: dict[str, pd.DataFrame], factors: Factors) -> pd.Da
     return rows.to_frame(index=False, name=["term", "year"]).assign(influence=np.ravel(influence))
 
 
-def residual_tables(
-    model: Model, factors: Factors, cpue: Floats, seed: int
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+def residual_tables(model: Model, factors: Factors, cpue: Floats, seed: int) -> Residuals:
     """Summarise the quantile residuals, so that no single set shows, and warn of a poor fit."""
     rows, expected, scores = model.residuals(cpue, MOST_RESIDUALS, np.random.default_rng(seed))
     year = factors.labels["year"][factors.design.codes["year"][rows]]

@@ -5,19 +5,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import expit, gammainc, ndtr
 
 from spatialfish.indices import tweedie
+from spatialfish.indices.arrays import Codes, Flags, Floats
 from spatialfish.indices.glm.solver import Design, fit_factors, fitted_means, working
-from spatialfish.indices.tweedie import Floats
 
 FAMILIES = ("tweedie", "delta-lognormal", "delta-gamma")
 POWER_BOUNDS = (1.05, 1.95)
 # The power is found from at most this many sets, which fix it to about 0.002.
 _SETS_FOR_POWER = 50_000
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +29,7 @@ class Frame:
 class Part:
     """One GLM: the whole of a Tweedie model, or the presence or the amount in a delta model."""
 
-    rows: NDArray[np.intp]
+    rows: Codes
     design: Design
     response: Floats
     weights: Floats
@@ -72,10 +69,15 @@ class Part:
         """The deviance over the rows."""
         return float(self.family.deviance(self.response, self.mean, var_weights=self.weights))
 
-    @cached_property
+    @property
+    def fitted_coefficients(self) -> int:
+        """The number of coefficients, were no term aliased."""
+        return int(np.count_nonzero(self.shares)) - len(self.design.codes) + 1
+
+    @property
     def spare_rows(self) -> int:
-        """The number of rows less the number of coefficients, were no term aliased."""
-        return len(self.rows) - int(np.count_nonzero(self.shares)) + len(self.design.codes) - 1
+        """The number of rows beyond the number of coefficients."""
+        return len(self.rows) - self.fitted_coefficients
 
     def average(self, *leaving_out: str) -> Floats:
         """Return the design row that averages every term but the named ones."""
@@ -155,7 +157,7 @@ class Model:
 
     def residuals(
         self, cpue: Floats, most: int, rng: np.random.Generator
-    ) -> tuple[NDArray[np.intp], Floats, Floats]:
+    ) -> tuple[Codes, Floats, Floats]:
         """Return up to ``most`` of the fitted rows, their expected CPUE and quantile residuals."""
         every = self.parts[-1].rows
         at = np.sort(rng.permutation(len(every))[:most])

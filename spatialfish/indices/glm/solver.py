@@ -12,14 +12,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import cho_factor, cho_solve
 
 from spatialfish.errors import ConvergenceError
-from spatialfish.indices.tweedie import Floats
-
-Codes = NDArray[np.intp]
+from spatialfish.indices.arrays import Codes, Flags, Floats
 
 # Every level has a coefficient, so the equations are singular. This much damping picks one of
 # the equivalent solutions, and moves no prediction.
@@ -118,7 +115,7 @@ class Design:
 
         return solve
 
-    def estimable(self, contrasts: Floats) -> NDArray[np.bool_]:
+    def estimable(self, contrasts: Floats) -> Flags:
         """Tell which columns of contrasts the rows determine."""
         groups = self.alike[1]
         ones = np.ones(len(groups))

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError, require_choice
+from spatialfish.indices.arrays import Codes
 from spatialfish.indices.glm.model import Frame
-from spatialfish.indices.glm.solver import Codes, Design
+from spatialfish.indices.glm.solver import Design
 from spatialfish.indices.grounds import Grounds, ground_columns
-from spatialfish.results import count, listing, number, percent, year_spans
+from spatialfish.results import number, percent, year_spans
 from spatialfish.sets.measures import require_columns
 
 TERMS = ("quarter", "area", "depth", "gear", "vessel")
@@ -101,31 +102,9 @@ def _frame(
 ) -> tuple[Frame, tuple[str, ...]]:
     """Weight each area by its size, each depth by its share of that area, and quarters equally."""
     spatial = [term for term in ("area", "depth") if term in design.codes]
-    notes: list[str] = []
+    notes: tuple[str, ...] = ()
     if grounds and "depth" in spatial and grounds.has_depths:
-        pieces = grounds.pieces
-        fished = pieces["depth_m"].between(edges[0], edges[-1])
-        if not fished.any():
-            raise InputError(
-                f"No part of the domain lies at the depths fished, {number(edges[0])} to "
-                f"{number(edges[-1])} m.",
-                "Give the domain's depth_m in metres, positive downwards.",
-            )
-        if not fished.all():
-            lost = pieces["area_km2"][~fished].sum() / pieces["area_km2"].sum()
-            notes.append(
-                f"Of the domain's fished cells, {percent(lost)} by area lies at depths that no set "
-                "reached, or has no depth, and is left out of the frame."
-            )
-        pieces = pieces[fished]
-        places = pd.DataFrame(
-            {
-                "area": pieces["ground"],
-                "depth": _band(pieces["depth_m"], edges),
-                "weight": pieces["area_km2"],
-            }
-        )
-        places = places.groupby(spatial, as_index=False)["weight"].sum()
+        places, notes = _charted_places(grounds.pieces, edges, spatial)
     elif spatial:
         group, distinct = design.only(spatial).alike
         places = pd.DataFrame({**distinct.codes, "weight": np.bincount(group).astype(float)})
@@ -137,58 +116,30 @@ def _frame(
     rows = places.merge(quarters, how="cross")
     codes = {term: rows[term].to_numpy(np.intp) for term in design.codes if term in rows}
     weights = rows["weight"].to_numpy() / rows["weight"].sum()
-    return Frame(Design(codes, design.sizes), weights), tuple(notes)
+    return Frame(Design(codes, design.sizes), weights), notes
 
 
-def require_linked_years(factors: Factors, caught: np.ndarray) -> None:
-    """Refuse a model in which a change of stock cannot be told from a change in another term.
-
-    Only sets with a catch can link two years: an empty set fixes no ratio.
-    """
-    from scipy.sparse.csgraph import connected_components
-
-    design, years = factors.design.rows(caught), factors.labels["year"]
-    present = np.flatnonzero(design.totals("year"))
-    contrasts = np.zeros((sum(design.sizes.values()), len(present)))
-    contrasts[present, np.arange(len(present))] = 1
-    contrasts[present[0]] -= 1
-    if design.estimable(contrasts).all():
-        return
-    terms = [term for term in design.codes if term != "year"]
-    for term in reversed(terms):
-        met = design.crossed("year", term)[present]
-        groups, group = connected_components(met @ met.T > 0)
-        if groups > 1:
-            apart = group == np.bincount(group).argmin()
-            others = ",".join(other for other in terms if other != term) or "none"
-            raise InputError(
-                f"No {term} has a catch both in {year_spans(years[present[apart]])} and in any "
-                f"other year ({year_spans(years[present[~apart]])}), so a change in the stock "
-                f"cannot be told from a change of {term}.",
-                "Fit each period by itself with --years; or, if you can assume that "
-                f"{term} makes no difference, give --terms {others}.",
-            )
-    raise InputError(
-        f"Taken together, {listing(terms)} account for the differences between years, so the "
-        "years' own effects cannot be found.",
-        "Fit fewer terms with --terms, or use larger cells with --size.",
+def _charted_places(
+    pieces: pd.DataFrame, edges: np.ndarray, terms: list[str]
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """Return the domain's area at each level of the terms, within the depths that were fished."""
+    reached = pieces["depth_m"].between(edges[0], edges[-1])
+    if not reached.any():
+        raise InputError(
+            f"No part of the domain lies at the depths fished, {number(edges[0])} to "
+            f"{number(edges[-1])} m.",
+            "Give the domain's depth_m in metres, positive downwards.",
+        )
+    places = pd.DataFrame(
+        {
+            "area": pieces["ground"],
+            "depth": _band(pieces["depth_m"], edges),
+            "weight": pieces["area_km2"],
+        }
     )
-
-
-def weak_links(factors: Factors, caught: np.ndarray) -> list[str]:
-    """Warn where the years before and after some point share only a vessel or two."""
-    if "vessel" not in factors.design.codes:
-        return []
-    fished = factors.design.rows(caught).crossed("year", "vessel") > 0
-    before = np.maximum.accumulate(fished)[:-1]
-    after = np.maximum.accumulate(fished[::-1])[::-1][1:]
-    shared, fleet = (before & after).sum(axis=1), np.minimum(before.sum(axis=1), after.sum(axis=1))
-    weak = np.flatnonzero((shared <= 2) & (fleet > 2 * shared) & (shared > 0))
-    if not weak.size:
-        return []
-    at = weak[shared[weak].argmin()]
-    return [
-        f"The years up to {factors.labels['year'][at]} are linked to the later ones by only "
-        f"{count(int(shared[at]), 'vessel')}. Any change in fishing power there passes for a "
-        "change in the stock, and the intervals cannot show it."
-    ]
+    lost = places["weight"][~reached].sum() / places["weight"].sum()
+    note = (
+        f"Of the domain's fished cells, {percent(lost)} by area lies at depths that no set "
+        "reached, or has no depth, and is left out of the frame."
+    )
+    return places[reached].groupby(terms, as_index=False)["weight"].sum(), (note,) if lost else ()

@@ -1,23 +1,31 @@
 """How well the model fits: quantile residuals, and predictions for blocks of ground left out."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from spatialfish.errors import ConvergenceError
-from spatialfish.indices.residuals import MOST_RESIDUALS, summarise_residuals
-from spatialfish.indices.spatiotemporal.covariance import Codes
+from spatialfish.indices.arrays import Codes, Flags
+from spatialfish.indices.residuals import MOST_RESIDUALS, Residuals, summarise_residuals
 from spatialfish.indices.spatiotemporal.fit import Fit, fit_model
 from spatialfish.indices.spatiotemporal.posterior import Model
 from spatialfish.indices.spatiotemporal.surface import expected_density
-from spatialfish.indices.tweedie import quantile_residuals
-from spatialfish.results import number, percent
-from spatialfish.space.projection import Floats
+from spatialfish.indices.tweedie import deviance, quantile_residuals
+from spatialfish.results import Result, number, percent
 from spatialfish.workers import track
 
 _FAIR_RATIO = 1.5
 
 
-def residual_tables(fit: Fit, seed: int) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Check(Result):
+    """A finding or a warning about the fit, with its table unless the check could not be made."""
+
+    table: pd.DataFrame | None = None
+
+
+def residual_tables(fit: Fit, seed: int) -> Residuals:
     """Summarise residuals from a draw of each set's density.
 
     Residuals from the fitted densities would be too small, since the fields follow the catches.
@@ -47,52 +55,30 @@ def blocked_folds(model: Model, range_km: float, folds: int, seed: int) -> tuple
     return fold[block.ravel()][slots.node[model.slot]], cells * slots.side_km
 
 
-def cross_validate(
-    fit: Fit, folds: int, correction: str, seed: int
-) -> tuple[pd.DataFrame | None, list[str], list[str]]:
-    """Predict each fold from the others, with the parameters held. Returns a finding or a warning.
+def cross_validate(fit: Fit, folds: int, correction: str, seed: int) -> Check:
+    """Predict each fold from the others, with the parameters held.
 
-    The yardstick is each year's catch rate in the other folds.
+    The yardstick is each year's CPUE in the other folds.
     """
-    model, power = fit.posterior.model, fit.parameters["power"]
-    fold, block_km = blocked_folds(model, fit.parameters["range_km"], folds, seed)
-    year, effort = model.slots.year[model.slot], np.exp(model.offset)
-    sums = {}
-    for left_out in track(np.unique(fold), "Cross-validating"):
-        used = fold != left_out
-        caught = np.bincount(year, model.catch * used)
-        scored = ~used & (caught[year] > 0)
-        if not scored.any():
-            continue
-        try:
-            refit = fit_model(
-                model, fit.guess, "Refitting, steps", learn=False, used=used, tolerance=0.01
-            )
-        except ConvergenceError:
-            return None, [], ["The cross-validation did not converge."]
-        mean, variance = refit.posterior.mean[scored], refit.posterior.variance[scored]
-        predicted = effort[scored] * expected_density(mean, variance, correction)
-        plain = (
-            effort[scored] * caught[year[scored]] / np.bincount(year, effort * used)[year[scored]]
-        )
-        catch = model.catch[scored]
-        sums[str(left_out + 1)] = {
-            "sets": scored.sum(),
-            "observed": catch.sum(),
-            "predicted": predicted.sum(),
-            "deviance": _deviance(catch, predicted, power),
-            "plain": _deviance(catch, plain, power),
+    fold, block_km = blocked_folds(fit.posterior.model, fit.parameters["range_km"], folds, seed)
+    try:
+        scores = {
+            str(left_out + 1): score
+            for left_out in track(np.unique(fold), "Cross-validating")
+            if (score := _score_fold(fit, fold == left_out, correction))
         }
-    if not sums:
-        return None, [], ["The sets lie in too few cells for a cross-validation."]
-    totals = pd.DataFrame.from_dict(sums, orient="index")
+    except ConvergenceError:
+        return Check(warnings=("The cross-validation did not converge.",))
+    if not scores:
+        return Check(warnings=("The sets lie in too few cells for a cross-validation.",))
+    totals = pd.DataFrame.from_dict(scores, orient="index")
     totals.loc["all"] = totals.sum()
     table = pd.DataFrame(
         {
             "sets": totals["sets"].astype(int),
             "block_km": block_km,
             "predicted_over_observed": totals["predicted"] / totals["observed"].replace(0, np.nan),
-            "deviance_explained": 1 - totals["deviance"] / totals["plain"],
+            "deviance_explained": 1 - totals["deviance"] / totals["plain_deviance"],
         }
     )
     ratio, gain = table.loc["all", ["predicted_over_observed", "deviance_explained"]]
@@ -103,10 +89,28 @@ def cross_validate(
     )
     table = table.rename_axis("fold").reset_index()
     if gain > -0.05 and 1 / _FAIR_RATIO < ratio < _FAIR_RATIO:
-        return table, [sentence], []
-    return table, [], [f"The model predicts unfished ground poorly. {sentence}"]
+        return Check(table=table, findings=(sentence,))
+    return Check(table=table, warnings=(f"The model predicts unfished ground poorly. {sentence}",))
 
 
-def _deviance(catch: Floats, mean: Floats, power: float) -> float:
-    saturated = catch ** (2 - power) / ((1 - power) * (2 - power))
-    return 2 * (saturated + mean ** (1 - power) * (catch / (power - 1) + mean / (2 - power))).sum()
+def _score_fold(fit: Fit, left_out: Flags, correction: str) -> dict[str, float] | None:
+    """Refit without some sets, and score those of them whose year has a catch elsewhere."""
+    model, power, used = fit.posterior.model, fit.parameters["power"], ~left_out
+    year, effort = model.slots.year[model.slot], np.exp(model.offset)
+    caught, tried = (np.bincount(year, amount * used)[year] for amount in (model.catch, effort))
+    scored = left_out & (caught > 0)
+    if not scored.any():
+        return None
+    refit = fit_model(model, fit.guess, "Refitting, steps", learn=False, used=used, tolerance=0.01)
+    mean, variance = refit.posterior.mean[scored], refit.posterior.variance[scored]
+    catch, predicted = (
+        model.catch[scored],
+        effort[scored] * expected_density(mean, variance, correction),
+    )
+    return {
+        "sets": int(scored.sum()),
+        "observed": catch.sum(),
+        "predicted": predicted.sum(),
+        "deviance": deviance(catch, predicted, power),
+        "plain_deviance": deviance(catch, effort[scored] * caught[scored] / tried[scored], power),
+    }

@@ -16,9 +16,7 @@ from scipy import sparse
 from scipy.linalg import blas, cho_solve, lapack, solve_triangular
 from scipy.special import k0, k1
 
-from spatialfish.space.projection import Floats
-
-Codes = NDArray[np.intp]
+from spatialfish.indices.arrays import Codes, Floats
 
 _FLOOR = 1e-12  # added to every correlation: smaller numbers underflow, which is very slow
 _WIDEST = 1_000_003  # more cells than any ground spans

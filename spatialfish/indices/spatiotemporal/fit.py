@@ -11,13 +11,12 @@ from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import expit, logit, ndtri
 
 from spatialfish.errors import ConvergenceError
+from spatialfish.indices.arrays import Flags, Floats
 from spatialfish.indices.spatiotemporal.posterior import Model, Parameters, Posterior
 from spatialfish.indices.tweedie import log_normaliser
-from spatialfish.space.projection import Floats
 from spatialfish.workers import track
 
 MOST_STEPS = 120
@@ -81,7 +80,7 @@ class Fit:
 
 
 def first_guess(model: Model, *, carry: bool) -> Guess:
-    """Start from each year's catch rate, and fields that reach a fifth of the way across."""
+    """Start from each year's CPUE, and fields that reach a fifth of the way across."""
     year = model.slots.year[model.slot]
     rates = np.bincount(year, model.catch) / np.bincount(year, np.exp(model.offset))
     across_km = 4 * model.slots.side_km * np.sqrt(model.slots.nodes.var(axis=0).mean())
@@ -104,7 +103,7 @@ def fit_model(
     label: str,
     *,
     learn: bool = True,
-    used: NDArray[np.bool_] | None = None,
+    used: Flags | None = None,
     tolerance: float = 0.002,
 ) -> Fit:
     """Fit a model to the ``used`` sets, and unless told not to ``learn`` them, its parameters.
@@ -182,7 +181,7 @@ class _Point:
 class _Search:
     """The state is the free parameters, the logs of the sets' weights, and their targets."""
 
-    def __init__(self, model: Model, guess: Guess, learn: bool, used: NDArray[np.bool_]) -> None:
+    def __init__(self, model: Model, guess: Guess, learn: bool, used: Flags) -> None:
         self.model, self.given, self.used = model, guess.parameters, used
         self.names = list(guess.parameters) if learn else []
         side_km = model.slots.side_km

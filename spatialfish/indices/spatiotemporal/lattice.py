@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from spatialfish.indices.spatiotemporal.covariance import Codes, Slots
+from spatialfish.indices.arrays import Codes, Floats
+from spatialfish.indices.spatiotemporal.covariance import Slots
 from spatialfish.indices.spatiotemporal.posterior import Model
 from spatialfish.indices.spatiotemporal.sample import Sample
 from spatialfish.space.grid import Grid, Integers
-from spatialfish.space.projection import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +28,7 @@ class Lattice:
     """Square cells, in each of which the fields are constant.
 
     Sets and predictions in one cell share one value, with nothing interpolated between them. So
-    where sets are many, the index is the area-weighted catch rate, whatever the size of the cells.
+    where sets are many, the index is the area-weighted CPUE, whatever the size of the cells.
     """
 
     sample: Sample

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import solve_triangular
 
-from spatialfish.indices.spatiotemporal.covariance import ByYear, Codes, Joint, Kernel, Slots
+from spatialfish.indices.arrays import Codes, Floats
+from spatialfish.indices.spatiotemporal.covariance import ByYear, Joint, Kernel, Slots
 from spatialfish.indices.spatiotemporal.terms import WIDE_SD, Rows, Terms
-from spatialfish.space.projection import Floats
 
 Parameters = dict[str, float]
 

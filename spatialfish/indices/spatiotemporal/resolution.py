@@ -8,19 +8,21 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import ConvergenceError, InputError
+from spatialfish.indices.arrays import Floats
+from spatialfish.indices.spatiotemporal.checks import Check
 from spatialfish.indices.spatiotemporal.fit import Fit, Guess, first_guess, fit_model
 from spatialfish.indices.spatiotemporal.lattice import Lattice
 from spatialfish.indices.spatiotemporal.sample import SIDES_KM, Sample
 from spatialfish.indices.spatiotemporal.surface import Surface
 from spatialfish.results import number, percent
-from spatialfish.space.projection import Floats
 from spatialfish.workers import track
 
 _PILOT_CELLS = 300
 _CELLS_IN_RANGE = 3
 _ENOUGH_IN_RANGE = 2.5
 # Operations in one step. A core does some 5e10 in a second, and a fit takes about ten steps.
-_USUAL_WORK = {False: 1.5e10, True: 1e11}
+_USUAL_WORK = 1.5e10
+_USUAL_WORK_AR1 = 1e11
 _STEADYING_WORK = 2e10
 _FEW_SETS = 2
 _CHECK_WORK = 4e11
@@ -40,23 +42,9 @@ def fit_at_resolution(sample: Sample, side_km: float | None) -> tuple[Lattice, F
             f"Cells of {side_km:g} km would need some {on(side_km).memory_gb:,.0f} GB of memory.",
             "Give a larger --resolution-km, or leave it out.",
         )
-
-    def affordable(lattice: Lattice) -> bool:
-        return lattice.work <= _USUAL_WORK[sample.carry]
-
-    def small(lattice: Lattice) -> bool:
-        cells = max(lattice.domain_cells, len(lattice.slots.nodes))
-        return cells <= _PILOT_CELLS and affordable(lattice)
-
-    def finest(first: Lattice, suits: Callable[[Lattice], bool], least: float = 0) -> Lattice:
-        for side in reversed([side for side in SIDES_KM if least <= side < first.side_km]):
-            if not suits(on(side)):
-                break
-            first = on(side)
-        return first
-
-    least = np.sqrt(sample.domain.area_km2 / _PILOT_CELLS)
-    lattice = finest(on(next((s for s in SIDES_KM if s > 4 * least), SIDES_KM[-1])), small)
+    pilot_km = 4 * np.sqrt(sample.domain.area_km2 / _PILOT_CELLS)
+    coarse = on(next((side for side in SIDES_KM if side > pilot_km), SIDES_KM[-1]))
+    lattice = _finest(on, coarse, _suits_pilot)
     if side_km is not None and side_km >= lattice.side_km:
         lattice = on(side_km)
     fit = _fit(lattice, first_guess(lattice.model, carry=sample.carry))
@@ -66,14 +54,36 @@ def fit_at_resolution(sample: Sample, side_km: float | None) -> tuple[Lattice, F
 
     while not fit.flat and lattice.side_km > fit.parameters["range_km"] / _ENOUGH_IN_RANGE:
         aim = max(fit.parameters["range_km"] / _CELLS_IN_RANGE, SIDES_KM[0])
-        aim = max(side for side in SIDES_KM if side <= aim)
-        finer = finest(lattice, affordable, aim)
+        finer = _finest(on, lattice, _affordable, max(side for side in SIDES_KM if side <= aim))
         if finer is lattice:
             why = "the finest that are quick to fit, though coarse beside the fields' range"
             return lattice, fit, f"The cells are {lattice.side_km:g} km, {why}"
         lattice, fit = finer, _fit(finer, fit.guess)
     why = "as the fields are flat" if fit.flat else "which resolves the fields' range"
     return lattice, fit, f"The cells are {lattice.side_km:g} km, {why}"
+
+
+def _affordable(lattice: Lattice) -> bool:
+    return lattice.work <= (_USUAL_WORK_AR1 if lattice.sample.carry else _USUAL_WORK)
+
+
+def _suits_pilot(lattice: Lattice) -> bool:
+    cells = max(lattice.domain_cells, len(lattice.slots.nodes))
+    return cells <= _PILOT_CELLS and _affordable(lattice)
+
+
+def _finest(
+    on: Callable[[float], Lattice],
+    lattice: Lattice,
+    suits: Callable[[Lattice], bool],
+    least_km: float = 0,
+) -> Lattice:
+    """Step down to smaller cells for as long as they suit."""
+    for side in reversed([side for side in SIDES_KM if least_km <= side < lattice.side_km]):
+        if not suits(on(side)):
+            break
+        lattice = on(side)
+    return lattice
 
 
 def _fit(lattice: Lattice, guess: Guess, tolerance: float = 0.002) -> Fit:
@@ -99,12 +109,10 @@ def steadied(surface: Surface, fit: Fit, correction: str) -> tuple[Floats, bool]
     return amounts * (np.mean(placings, axis=0) / placings[0])[:, None], True
 
 
-def check_resolution(
-    lattice: Lattice, guess: Guess, correction: str, totals: Floats
-) -> tuple[pd.DataFrame | None, list[str], list[str]]:
+def check_resolution(lattice: Lattice, guess: Guess, correction: str, totals: Floats) -> Check:
     """Refit on cells of half the side, or of twice the side if half would take too long.
 
-    Returns each year's change from ``totals``, and a finding or a warning.
+    The table has each year's change from ``totals``.
     """
     other, aside = Lattice(lattice.sample, lattice.side_km / 2), ""
     if other.work > _CHECK_WORK or other.memory_gb > _CHECK_GB or other.side_km < SIDES_KM[0] / 2:
@@ -114,7 +122,7 @@ def check_resolution(
         fit = _fit(other, guess, tolerance=0.005)
         amounts, _ = steadied(Surface(other, fit.posterior), fit, correction)
     except ConvergenceError:
-        return None, [], [f"The check on cells of {other.side_km:g} km did not converge."]
+        return Check(warnings=(f"The check on cells of {other.side_km:g} km did not converge.",))
     ratio = amounts.sum(axis=1) / totals
     level = np.exp(np.log(ratio).mean())
     table = pd.DataFrame(
@@ -132,6 +140,7 @@ def check_resolution(
         f"{percent(most)}, or {percent(relative)} against the other years."
     )
     if most <= _STEADY:
-        return table, [sentence], []
+        return Check(table=table, findings=(sentence,))
     what = "trend" if relative > _STEADY else "level"
-    return table, [], [f"The {what} of the index depends on the size of the cells. {sentence}"]
+    doubt = f"The {what} of the index depends on the size of the cells. {sentence}"
+    return Check(table=table, warnings=(doubt,))

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.indices.annual import AnnualIndex, annual_table
-from spatialfish.indices.distribution import area_holding, centre_of_gravity, gini
+from spatialfish.indices.arrays import Floats
 from spatialfish.indices.domain import nearest
 from spatialfish.indices.spatiotemporal.fit import Fit, intervals
 from spatialfish.indices.spatiotemporal.lattice import Lattice
 from spatialfish.indices.spatiotemporal.sample import Sample
 from spatialfish.indices.spatiotemporal.surface import Surface
+from spatialfish.indices.spread import area_holding, centre_of_gravity, gini
 from spatialfish.indices.tweedie import mean_lumps
 from spatialfish.space.grid import Grid
-from spatialfish.space.projection import Floats
 
 
 @dataclass(frozen=True)

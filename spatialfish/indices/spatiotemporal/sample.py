@@ -11,10 +11,10 @@ import pandas as pd
 from pyproj import CRS
 
 from spatialfish.errors import InputError, require_choice
-from spatialfish.indices.domain import Domain, as_domain, nearest
-from spatialfish.indices.rates import rated_sets
+from spatialfish.indices.domain import MOSTLY_OUTSIDE, Domain, as_domain, nearest
 from spatialfish.indices.spatiotemporal.terms import TERMS, Rows, Terms
-from spatialfish.results import count, listing, number, percent, year_spans
+from spatialfish.indices.usable import usable_sets
+from spatialfish.results import Result, count, listing, number, percent, year_spans
 from spatialfish.sets.measures import EFFORT_COLUMNS, Measures, require_columns
 from spatialfish.space import projection
 from spatialfish.space.grid import Grid
@@ -33,8 +33,8 @@ _LONE_SHARE = 0.25
 _DEPTH_STEP = 0.02  # on the log scale
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Sample:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Sample(Result):
     """What is modelled, whatever the size of the cells.
 
     Attributes
@@ -54,8 +54,6 @@ class Sample:
     carry: bool
     domain: Domain
     crs: CRS
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
 
     @cached_property
     def usual_catch(self) -> float:
@@ -76,8 +74,8 @@ def take_sample(
     sets = _with_one_effort(sets)
     names = _usual_terms(sets) if terms is None else _checked_terms(sets, terms)
     needed = [{"depth": "depth_m"}.get(name, name) for name in names if name != "vessel"]
-    rows, notes = rated_sets(sets, PURPOSE, ["lon", "lat", *needed])
-    warnings: list[str] = []
+    usable = usable_sets(sets, PURPOSE, ["lon", "lat", *needed])
+    rows, notes, warnings = usable.sets, list(usable.notes), list(usable.warnings)
     if domain is not None:
         domain = as_domain(domain)
         notes += domain.notes
@@ -85,25 +83,9 @@ def take_sample(
 
     caught = rows.groupby("year")["catch"].transform("sum") > 0
     empty_years, rows = rows["year"][~caught].value_counts(), rows[caught].reset_index(drop=True)
-    if (catches := int((rows["catch"] > 0).sum())) < _FEWEST_CATCHES:
-        raise InputError(
-            f"{PURPOSE} needs {_FEWEST_CATCHES} sets with a catch above zero, and has {catches}.",
-            "Select more sets, or use --method cpue.",
-        )
-    if (places := len(rows[["lon", "lat"]].drop_duplicates())) < _FEWEST_PLACES:
-        raise InputError(
-            f"{PURPOSE} needs sets in {_FEWEST_PLACES} places or more, and they lie in {places}.",
-            "Use --method glm.",
-        )
+    _require_enough(rows, carry=carry)
     warnings += _extreme_sets(rows)
-    if carry and rows["year"].nunique() < 3:
-        raise InputError(
-            "Fields that carry over need three years with a catch.", "Leave out --yearly-fields."
-        )
-    plane = projection.parse_crs(crs) if crs is not None else projection.LON_LAT
-    if not plane.is_projected:
-        plane = projection.local_equal_area(rows["lon"], rows["lat"])
-    Grid.of("1km", plane).locate(rows["lon"], rows["lat"])  # refuses what cannot be projected
+    plane = _plane(rows, crs)
     rows["x"], rows["y"] = projection.project(plane, rows["lon"], rows["lat"])
     domain = _fished_ground(rows, plane, notes) if domain is None else domain
     if "vessel" in names:
@@ -125,6 +107,32 @@ def take_sample(
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
+
+
+def _require_enough(rows: pd.DataFrame, *, carry: bool) -> None:
+    if (catches := int((rows["catch"] > 0).sum())) < _FEWEST_CATCHES:
+        raise InputError(
+            f"{PURPOSE} needs {_FEWEST_CATCHES} sets with a catch above zero, and has {catches}.",
+            "Select more sets, or use --method cpue.",
+        )
+    if (places := len(rows[["lon", "lat"]].drop_duplicates())) < _FEWEST_PLACES:
+        raise InputError(
+            f"{PURPOSE} needs sets in {_FEWEST_PLACES} places or more, and they lie in {places}.",
+            "Use --method glm.",
+        )
+    if carry and rows["year"].nunique() < 3:
+        raise InputError(
+            "Fields that carry over need three years with a catch.", "Leave out --yearly-fields."
+        )
+
+
+def _plane(rows: pd.DataFrame, crs: Any) -> CRS:
+    """Return the given CRS if it is projected, and else an equal-area one around the sets."""
+    plane = projection.LON_LAT if crs is None else projection.parse_crs(crs)
+    if not plane.is_projected:
+        plane = projection.local_equal_area(rows["lon"], rows["lat"])
+    Grid.of("1km", plane).locate(rows["lon"], rows["lat"])  # refuses what cannot be projected
+    return plane
 
 
 def _with_one_effort(sets: pd.DataFrame) -> pd.DataFrame:
@@ -172,7 +180,7 @@ def _near(
     if edge := int(((km > 0) & (km <= margin)).sum()):
         notes.append(f"The fit uses {count(edge, 'set')} just outside the domain.")
     if (far := km > margin).any():
-        (warnings if far.mean() > 0.5 else notes).append(
+        (warnings if far.mean() > MOSTLY_OUTSIDE else notes).append(
             f"Left out {count(int(far.sum()), 'set')} ({percent(far.mean())}) more than "
             f"{number(margin, 2)} km outside the domain."
         )
@@ -185,7 +193,7 @@ def _extreme_sets(rows: pd.DataFrame) -> list[str]:
     if not ruled.any():
         return []
     return [
-        f"In {year_spans(ruled.index[ruled])}, one set has a higher catch rate than all the others "
+        f"In {year_spans(ruled.index[ruled])}, one set has a higher CPUE than all the others "
         "together. Check its catch and effort: a wrong one can move every year of the index."
     ]
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spatialfish.indices.spatiotemporal.covariance import Codes, lags_between
+from spatialfish.indices.arrays import Codes, Floats
+from spatialfish.indices.spatiotemporal.covariance import lags_between
 from spatialfish.indices.spatiotemporal.lattice import Lattice
 from spatialfish.indices.spatiotemporal.posterior import Posterior
-from spatialfish.space.projection import Floats
 from spatialfish.workers import track
 
 CORRECTIONS = ("second-order", "lognormal")

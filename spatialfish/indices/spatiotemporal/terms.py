@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from spatialfish.indices.spatiotemporal.covariance import Codes
-from spatialfish.space.projection import Floats
+from spatialfish.indices.arrays import Codes, Floats
 
 TERMS = ("quarter", "depth", "vessel")
 

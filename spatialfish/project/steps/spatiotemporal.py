@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from spatialfish.indices.distribution import years_of_few_vessels
 from spatialfish.indices.spatiotemporal import SpatiotemporalIndex, spatiotemporal_index
 from spatialfish.project.steps.index import domain_of
 from spatialfish.project.study import Study
@@ -45,7 +46,7 @@ def _screened(index: SpatiotemporalIndex, study: Study) -> SpatiotemporalIndex:
     if study.project.index.domain is None:  # the ground ever fished would mark lone vessels' cells
         outline = outline.merge(shown[["ix", "iy"]].drop_duplicates())
     distribution = index.distribution.copy()
-    few = distribution["year"].map(sets.groupby("year")["vessel"].nunique()) < fewest
+    few = distribution["year"].isin(years_of_few_vessels(sets, fewest))
     if few.any():
         distribution.loc[few, ["lon", "lat"]] = float("nan")
         notes.append(f"So is the centre of gravity of {year_spans(distribution['year'][few])}.")

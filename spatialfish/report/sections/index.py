@@ -34,7 +34,7 @@ _METHODS = {
     "the species is a large part of the catch.",
     "glm": "The glm index is what a generalised linear model predicts for the average vessel, over "
     "all quarters equally and all areas by their size. Its intervals are for each year against "
-    "the mean year (Francis 1999).",
+    "the mean year.",
     "imputed": "The imputed index averages CPUE over a fixed set of cells, filling each unfished "
     "one from its own history (Walters 2003).",
 }

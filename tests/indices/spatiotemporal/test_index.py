@@ -176,7 +176,7 @@ def test_unfished_ground_raises_the_far_share_and_the_error(small):
 
 def test_a_wild_catch_is_pointed_out(small):
     wild = small.sets.assign(catch_kg=small.sets["catch_kg"].mask(small.sets.index == 160, 1e7))
-    assert "In 2002, one set has a higher catch rate" in " ".join(quick(wild).warnings)
+    assert "In 2002, one set has a higher CPUE" in " ".join(quick(wild).warnings)
 
 
 def test_the_ground_ever_fished_is_whole_where_positions_are_rounded(small):
