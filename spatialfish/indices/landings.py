@@ -12,6 +12,8 @@ from spatialfish.results import Result, count, listing, number, percent, year_sp
 from spatialfish.sets.periods import late_first_year, unfinished_year
 from spatialfish.sets.records.weights import UNKNOWN_AREA, as_weights
 
+_AMOUNTS = ["landings_t", "discard_t"]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Landings(Result):
@@ -71,9 +73,35 @@ def landings_by_year(
         raise InputError(
             f"Discard mortality cannot be {discard_mortality:g}.", "Give a share from 0 to 1."
         )
-    rows = as_weights(records, "landings table", ["year"], year_start=year_start)
     notes: list[str] = []
     warnings: list[str] = []
+    every = _dated_records(records, year_start, notes, warnings)
+    rows, quotas = every, _quotas(every, tac, year_start, notes)
+    if areas:
+        rows, quotas = _of_areas(rows, quotas, areas, notes, warnings)
+    # The whole file shows which years were recorded, and how far; a part of it would not.
+    year_names = every.groupby("year")["fishing_year"].first()
+    annual = _against_tac(_yearly_totals(rows, every, quotas), year_names, discard_mortality)
+    annual["partial"] = annual["year"].isin([late_first_year(every), unfinished_year(every)])
+    by_area = None
+    if "area" in rows:
+        by_area = _against_tac(_area_totals(rows, quotas), year_names, discard_mortality)
+        notes += _beyond_quotas(rows, quotas)
+    if annual["discard_t"].sum() > 0 and discard_mortality == 0:
+        notes.append("catch_t leaves out the discards. Count them with --discard-mortality.")
+    return Landings(
+        annual=annual,
+        areas=by_area,
+        findings=_findings(annual),
+        warnings=(*warnings, *_doubts(annual, rows, discard_mortality)),
+        notes=tuple(notes),
+    )
+
+
+def _dated_records(
+    records: pd.DataFrame, year_start: int, notes: list[str], warnings: list[str]
+) -> pd.DataFrame:
+    rows = as_weights(records, "landings table", ["year"], year_start=year_start)
     if "area" in rows:
         rows["area"] = rows["area"].fillna(UNKNOWN_AREA)
     if "discard_t" not in rows:
@@ -88,48 +116,39 @@ def landings_by_year(
         raise InputError("No landing has a date or a year.", "Fill them in.")
     if year_start != 1 and "date" not in rows:
         notes.append("The landings have no dates, so their years are taken as they are written.")
-    quotas = _quotas(rows, tac, year_start, notes)
-    # The whole file shows which years were recorded, and how far; a part of it would not.
-    recorded = rows.groupby("year")["fishing_year"].first()
-    partial = [late_first_year(rows), unfinished_year(rows)]
-    unplaced = rows.loc[(rows.get("area") == UNKNOWN_AREA) & (rows["landings_t"] > 0), "year"]
-    if areas:
-        rows, quotas = _of_areas(rows, quotas, areas, notes, warnings)
+    return rows
 
-    amounts = ["landings_t", "discard_t"]
-    years = pd.RangeIndex(recorded.index[0], recorded.index[-1] + 1, name="year")
-    totals = rows.groupby("year")[amounts].sum(min_count=1).reindex(years)
+
+def _yearly_totals(rows: pd.DataFrame, every: pd.DataFrame, quotas: pd.DataFrame) -> pd.DataFrame:
+    """Add up the chosen rows, over the whole span of years that every row covers."""
+    years = pd.RangeIndex(every["year"].min(), every["year"].max() + 1, name="year")
+    totals = rows.groupby("year")[_AMOUNTS].sum(min_count=1).reindex(years)
     # The chosen areas gave nothing in a year without rows, unless its fish have no area.
-    totals.loc[recorded.index.difference([*rows["year"].unique(), *unplaced]), "landings_t"] = 0.0
-    totals["tac_t"] = quotas.groupby("year")["tac_t"].sum(min_count=1)
-    if "area" in quotas and "area" in rows:
-        covered = pd.MultiIndex.from_frame(rows[["year", "area"]]).isin(
-            pd.MultiIndex.from_frame(quotas[["year", "area"]])
-        )
-        if beyond := rows.loc[~covered & rows["year"].isin(quotas["year"]), "landings_t"].sum():
-            notes.append(
-                f"The yearly percentages count {number(beyond)} t from areas with no TAC of their "
-                "own against the sum of the others."
-            )
-    annual = _against_tac(totals, discard_mortality).reset_index()
-    annual.insert(1, "fishing_year", annual["year"].map(recorded))
-    annual["partial"] = annual["year"].isin(partial)
+    unplaced = every["year"][(every.get("area") == UNKNOWN_AREA) & (every["landings_t"] > 0)]
+    nothing = years.isin(every["year"]) & ~years.isin(rows["year"]) & ~years.isin(unplaced)
+    totals.loc[nothing, "landings_t"] = 0.0
+    return totals.assign(tac_t=quotas.groupby("year")["tac_t"].sum(min_count=1))
 
-    by_area = None
-    if "area" in rows:
-        parts = rows.groupby(["year", "area"])[amounts].sum(min_count=1)
-        limits = quotas.groupby(["year", "area"])["tac_t"].sum() if "area" in quotas else np.nan
-        by_area = _against_tac(parts.assign(tac_t=limits), discard_mortality).reset_index()
-        by_area.insert(1, "fishing_year", by_area["year"].map(recorded))
-    if annual["discard_t"].sum() > 0 and discard_mortality == 0:
-        notes.append("catch_t leaves out the discards. Count them with --discard-mortality.")
-    return Landings(
-        annual=annual,
-        areas=by_area,
-        findings=_findings(annual),
-        warnings=(*warnings, *_doubts(annual, rows, discard_mortality)),
-        notes=tuple(notes),
+
+def _area_totals(rows: pd.DataFrame, quotas: pd.DataFrame) -> pd.DataFrame:
+    totals = rows.groupby(["year", "area"])[_AMOUNTS].sum(min_count=1)
+    if "area" not in quotas:
+        return totals.assign(tac_t=np.nan)
+    return totals.assign(tac_t=quotas.groupby(["year", "area"])["tac_t"].sum())
+
+
+def _beyond_quotas(rows: pd.DataFrame, quotas: pd.DataFrame) -> list[str]:
+    """Note the landings of areas that have no TAC, in years in which other areas have one."""
+    if "area" not in quotas:
+        return []
+    landed, managed = (pd.MultiIndex.from_frame(part[["year", "area"]]) for part in (rows, quotas))
+    divided = rows["year"].isin(quotas["year"][quotas["area"].notna()])
+    beyond = rows.loc[divided & ~landed.isin(managed), "landings_t"].sum()
+    note = (
+        f"The yearly percentages count {number(beyond)} t from areas with no TAC of their own "
+        "against the sum of the others."
     )
+    return [note] if beyond else []
 
 
 def _quotas(
@@ -137,29 +156,9 @@ def _quotas(
 ) -> pd.DataFrame:
     """Return ``year, tac_t``, with ``area`` if each area has its own."""
     if tac is not None:
-        given = as_weights(tac, "TAC table", ["year"], amount="tac", year_start=year_start)
-        given = given.dropna(subset=["year", "tac_t"]).astype({"year": int})
-        split = given["fishing_year"].str.contains("/")
-        if "date" in rows and year_start == 1 and (split & given["year"].isin(rows["year"])).any():
-            raise InputError(
-                f"The TAC is for fishing years such as {given['fishing_year'][split].iloc[0]}, and "
-                "the landings are being added up by calendar year.",
-                "Say in which month the fishing year starts, with --year-start.",
-            )
-        if "area" in given and "area" in rows:  # spell the areas as the landings do
-            spelled = dict(zip(label_keys(rows["area"]), rows["area"], strict=True))
-            given["area"] = label_keys(given["area"]).map(spelled).fillna(given["area"])
-        quotas = given.filter(["year", "area", "tac_t"])
+        quotas = _given_quotas(rows, tac, year_start)
     elif "tac_t" in rows:
-        # In a table of landings, a TAC is written again on each row that it covers.
-        quotas = rows.filter(["year", "area", "tac_t"]).dropna(subset="tac_t").drop_duplicates()
-        alike = (quotas.groupby("year")["tac_t"].nunique() == 1).all()
-        if "area" in quotas and alike and quotas["year"].duplicated().any():
-            notes.append(
-                "The areas of a year all show the same TAC, so it is taken as one TAC for all of "
-                "them. If each has its own, give them with --tac."
-            )
-            quotas = quotas.drop(columns="area").drop_duplicates()
+        quotas = _repeated_quotas(rows, notes)
     else:
         quotas = rows[["year"]].iloc[:0].assign(tac_t=np.nan)
     if "area" in quotas and quotas["area"].isna().all():
@@ -175,6 +174,35 @@ def _quotas(
             "Give one TAC for each year, or for each year and area. If the fishing year does not "
             "start in January, say so with --year-start.",
         )
+    return quotas
+
+
+def _given_quotas(rows: pd.DataFrame, tac: pd.DataFrame, year_start: int) -> pd.DataFrame:
+    given = as_weights(tac, "TAC table", ["year"], amount="tac", year_start=year_start)
+    given = given.dropna(subset=["year", "tac_t"]).astype({"year": int})
+    split = given["fishing_year"].str.contains("/")
+    if "date" in rows and year_start == 1 and (split & given["year"].isin(rows["year"])).any():
+        raise InputError(
+            f"The TAC is for fishing years such as {given['fishing_year'][split].iloc[0]}, and "
+            "the landings are being added up by calendar year.",
+            "Say in which month the fishing year starts, with --year-start.",
+        )
+    if "area" in given and "area" in rows:  # spell the areas as the landings do
+        spelled = dict(zip(label_keys(rows["area"]), rows["area"], strict=True))
+        given["area"] = label_keys(given["area"]).map(spelled).fillna(given["area"])
+    return given.filter(["year", "area", "tac_t"])
+
+
+def _repeated_quotas(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """In a table of landings, a TAC is written again on each row that it covers."""
+    quotas = rows.filter(["year", "area", "tac_t"]).dropna(subset="tac_t").drop_duplicates()
+    alike = (quotas.groupby("year")["tac_t"].nunique() == 1).all()
+    if "area" in quotas and alike and quotas["year"].duplicated().any():
+        notes.append(
+            "The areas of a year all show the same TAC, so it is taken as one TAC for all of "
+            "them. If each has its own, give them with --tac."
+        )
+        return quotas.drop(columns="area").drop_duplicates()
     return quotas
 
 
@@ -207,11 +235,15 @@ def _of_areas(
     return rows[keys.isin(wanted)], quotas
 
 
-def _against_tac(totals: pd.DataFrame, discard_mortality: float) -> pd.DataFrame:
+def _against_tac(
+    totals: pd.DataFrame, year_names: pd.Series, discard_mortality: float
+) -> pd.DataFrame:
     table = totals.copy()
     dead = discard_mortality * table["discard_t"].fillna(0)
     table.insert(0, "catch_t", table["landings_t"] + dead)
     table["percent_caught"] = 100 * table["landings_t"] / table["tac_t"].where(table["tac_t"] > 0)
+    table = table.reset_index()
+    table.insert(1, "fishing_year", table["year"].map(year_names))
     return table
 
 
@@ -256,10 +288,9 @@ def _doubts(annual: pd.DataFrame, rows: pd.DataFrame, discard_mortality: float) 
                 f"The records {fault} of {annual['fishing_year'].iloc[at]}, which is marked "
                 "partial and stays out of models."
             )
-    split = annual["fishing_year"].dropna().str.contains("/")
-    if len(
-        changed := annual["fishing_year"].dropna()[split != split.shift(fill_value=split.iloc[0])]
-    ):
+    names = annual["fishing_year"].dropna()
+    split = names.str.contains("/")
+    if len(changed := names[split != split.shift(fill_value=split.iloc[0])]):
         doubts.append(
             f"The years change between calendar and fishing years at {listing(changed)}. Check "
             "that the months between are in one of them, and only one."

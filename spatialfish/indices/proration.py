@@ -76,73 +76,79 @@ def prorate_landings(
         )
     rows["key"], notes = _trip_keys(rows, shared=[name for name in sea if name in dock])
     sea, dock = rows[~rows["docked"]], rows[rows["docked"]]
-
-    # The last row of a trip is its landing or, failing that, its last set.
     labels = [name for name in ("vessel", "trip", "year", "date") if name in rows]
+    amounts = ["landings_t", *sea.filter(["discard_t"]).dropna(axis="columns", how="all")]
+    trips = _trips(rows, labels)
+    parts = _shared_among_areas(sea, trips, amounts)
+    trips["landings_t"] = parts.groupby("key")["landings_t"].sum()
+
+    year_names = rows.groupby("year")["fishing_year"].first()
+    if year_start != 1 and "date" in rows and trips["date"].isna().any():
+        year_names = year_names.index.to_series().map(lambda year: f"{year}/{(year + 1) % 100:02}")
+        notes.append("A year with no date is taken for the fishing year that starts in it.")
+    if "discard_t" in amounts:
+        notes.append("Discards are the observers' own figures, and unobserved trips add none.")
+    parts = parts.assign(fishing_year=parts["year"].map(year_names)).reset_index(drop=True)
+    areas = parts.groupby(["year", "area"], dropna=False, as_index=False)[amounts].sum(min_count=1)
+    areas.insert(1, "fishing_year", areas["year"].map(year_names))
+    return Proration(
+        areas=areas,
+        account=_account(trips),
+        coverage=_coverage(parts),
+        trips=parts[[*labels, "case", "area", "observer_t", *amounts]],
+        records=parts.filter(["fishing_year", "date", "area", *amounts]),
+        findings=_findings(trips),
+        warnings=tuple(_doubts(trips, sea, dock)),
+        notes=tuple(notes),
+    )
+
+
+def _trips(rows: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
+    """Return each trip's labels, its two weights, and its ``case``."""
+    # The last row of a trip is its landing or, failing that, its last set.
     order = [name for name in ("docked", "year", "date") if name in rows]
     ordered = rows.sort_values(order, na_position="first")
     trips = ordered.groupby("key")[labels].last()
     if "date" in rows:  # a landing with a year alone must not take a set's date from another year
         same_year = (ordered["year"] == ordered["key"].map(trips["year"])).fillna(False)
         trips["date"] = ordered[same_year].groupby("key")["date"].last()
-    trips["dockside_t"] = dock.groupby("key")["landings_t"].sum(min_count=1)
-    trips["observer_t"] = sea.groupby("key")["landings_t"].sum(min_count=1)
+    trips["dockside_t"] = rows[rows["docked"]].groupby("key")["landings_t"].sum(min_count=1)
+    trips["observer_t"] = rows[~rows["docked"]].groupby("key")["landings_t"].sum(min_count=1)
     weighed, seen = trips["dockside_t"].notna(), trips["observer_t"] > 0
     trips["case"] = np.select([weighed & seen, weighed], [BOTH, DOCK], OBSERVER)
-    trips["year"] = trips["year"].astype("Int64")
+    return trips.astype({"year": "Int64"})
 
-    amounts = [
-        "landings_t",
-        *(["discard_t"] if "discard_t" in sea.dropna(axis=1, how="all") else []),
-    ]
+
+def _shared_among_areas(sea: pd.DataFrame, trips: pd.DataFrame, amounts: list[str]) -> pd.DataFrame:
+    """Return a row for each trip and area, with its own ``observer_t`` and ``landings_t``."""
     parts = sea.fillna({"area": UNKNOWN_AREA}).groupby(["key", "area"])[amounts].sum(min_count=1)
-    parts = parts.reset_index("area").fillna({"landings_t": 0}).join(trips)
-    parts["observer_area_t"] = parts["landings_t"]
-    shared = parts["dockside_t"] * (parts["landings_t"] / parts["observer_t"])
-    parts["landings_t"] = shared.where(parts["case"] == BOTH, parts["landings_t"])
-    unseen = trips[trips["case"] == DOCK].assign(area=UNKNOWN_AREA)
-    parts = pd.concat([parts, unseen.assign(landings_t=unseen["dockside_t"])]).sort_index()
-    trips["landings_t"] = parts.groupby("key")["landings_t"].sum()
+    parts = parts.reset_index("area").join(trips)
+    observed = parts["landings_t"].fillna(0)
+    shared = parts["dockside_t"] * (observed / parts["observer_t"])
+    parts = parts.assign(
+        observer_t=observed, landings_t=shared.where(parts["case"] == BOTH, observed)
+    )
+    unseen = trips[trips["case"] == DOCK].drop(columns="observer_t")
+    unseen = unseen.assign(area=UNKNOWN_AREA, landings_t=unseen["dockside_t"])
+    return pd.concat([parts, unseen]).sort_index()
 
+
+def _account(trips: pd.DataFrame) -> pd.DataFrame:
     cases = trips.groupby(["year", "case"], dropna=False)
     account = cases[["dockside_t", "observer_t", "landings_t"]].sum()
     account.insert(0, "trips", cases.size())
     account = account.reset_index()
     ratio = account["observer_t"] / account["dockside_t"].where(account["dockside_t"] > 0)
-    account["observer_percent_of_dockside"] = 100 * ratio.where(account["case"] == BOTH)
-    coverage = (
-        parts.assign(
-            observed_t=parts["landings_t"].where(parts["case"] != DOCK),
-            unknown_area_t=parts["landings_t"].where(parts["area"] == UNKNOWN_AREA),
-        )
-        .groupby("year", dropna=False, as_index=False)[
-            ["landings_t", "observed_t", "unknown_area_t"]
-        ]
-        .sum()
+    return account.assign(observer_percent_of_dockside=100 * ratio.where(account["case"] == BOTH))
+
+
+def _coverage(parts: pd.DataFrame) -> pd.DataFrame:
+    tonnes = parts[["year", "landings_t"]].assign(
+        observed_t=parts["landings_t"].where(parts["case"] != DOCK),
+        unknown_area_t=parts["landings_t"].where(parts["area"] == UNKNOWN_AREA),
     )
-    coverage["observed_share"] = coverage["observed_t"] / coverage["landings_t"]
-    areas = parts.groupby(["year", "area"], dropna=False, as_index=False)[amounts].sum(min_count=1)
-    written = rows.groupby("year")["fishing_year"].first()
-    if year_start != 1 and "date" in rows and trips["date"].isna().any():
-        written = written.index.to_series().map(lambda year: f"{year}/{(year + 1) % 100:02}")
-        notes.append("A year with no date is taken for the fishing year that starts in it.")
-    areas.insert(1, "fishing_year", areas["year"].map(written))
-    parts["fishing_year"] = parts["year"].map(written)
-    if "discard_t" in amounts:
-        notes.append("Discards are the observers' own figures, and unobserved trips add none.")
-    parts = parts.reset_index(drop=True)
-    return Proration(
-        areas=areas,
-        account=account,
-        coverage=coverage,
-        trips=parts[[*labels, "case", "area", "observer_area_t", *amounts]].rename(
-            columns={"observer_area_t": "observer_t"}
-        ),
-        records=parts.filter(["fishing_year", "date", "area", *amounts]),
-        findings=_findings(trips),
-        warnings=tuple(_doubts(trips, sea, dock)),
-        notes=tuple(notes),
-    )
+    coverage = tonnes.groupby("year", dropna=False, as_index=False).sum()
+    return coverage.assign(observed_share=coverage["observed_t"] / coverage["landings_t"])
 
 
 def _trip_keys(rows: pd.DataFrame, shared: list[str]) -> tuple[pd.Series, list[str]]:
@@ -181,8 +187,12 @@ def _trip_keys(rows: pd.DataFrame, shared: list[str]) -> tuple[pd.Series, list[s
     return split, notes
 
 
+def _tonnes_by_case(trips: pd.DataFrame) -> pd.Series:
+    return trips.groupby("case")["landings_t"].sum().reindex([BOTH, OBSERVER, DOCK], fill_value=0)
+
+
 def _findings(trips: pd.DataFrame) -> tuple[str, ...]:
-    tonnes = trips.groupby("case")["landings_t"].sum().reindex([BOTH, OBSERVER, DOCK], fill_value=0)
+    tonnes = _tonnes_by_case(trips)
     total = tonnes.sum()
     if total == 0:
         return ("Nothing was landed.",)
@@ -203,7 +213,7 @@ def _findings(trips: pd.DataFrame) -> tuple[str, ...]:
 
 def _doubts(trips: pd.DataFrame, sea: pd.DataFrame, dock: pd.DataFrame) -> list[str]:
     doubts = []
-    tonnes = trips.groupby("case")["landings_t"].sum().reindex([BOTH, OBSERVER, DOCK], fill_value=0)
+    tonnes = _tonnes_by_case(trips)
     if min(tonnes[OBSERVER], tonnes[DOCK]) > 0.05 * tonnes.sum():
         doubts.append(
             f"{number(tonnes[OBSERVER])} t was observed but not landed, and {number(tonnes[DOCK])} "

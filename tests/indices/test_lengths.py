@@ -91,9 +91,10 @@ def test_a_wide_class_is_spread_over_narrow_ones():
     )
 
 
-def test_a_period_from_too_few_vessels_is_withheld():
+@pytest.mark.parametrize("lone", [["x", "x"], ["x", "X "], ["x", "unknown"]])
+def test_a_period_from_too_few_vessels_is_withheld(lone):
     samples = pd.concat(
-        [DATED.assign(vessel=["x", "y"]), DATED.assign(date="2020-08-01", vessel="x")]
+        [DATED.assign(vessel=["x", "y"]), DATED.assign(date="2020-08-01", vessel=lone)]
     )
     result = length_frequencies(samples, min_vessels=2)
     assert set(result.frequencies["quarter"]) == set(result.periods["quarter"]) == {2}

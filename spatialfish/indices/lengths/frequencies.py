@@ -7,22 +7,23 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError, require_choice
-from spatialfish.indices.lengths.hauls import (
-    carried,
-    joined,
-    own_sets,
-    period_names,
-    to_strata,
-    uncounted,
-    weighted,
-    with_catches,
-)
 from spatialfish.indices.lengths.raising import raise_samples
+from spatialfish.indices.lengths.sets import (
+    join_sets,
+    period_names,
+    raise_fish,
+    raise_to_strata,
+    sets_of_samples,
+    share_catches,
+    uncounted_warnings,
+    weigh_sets,
+)
 from spatialfish.read.table import read_table
 from spatialfish.results import Result, count, listing, number
 from spatialfish.sets.measures import CATCH_COLUMNS, require_columns
 from spatialfish.sets.records.lengths import read_lengths
 from spatialfish.sets.records.options import RecordOptions
+from spatialfish.sets.vessels import vessels_by
 from spatialfish.space.strata import Strata
 
 _MOST_BINS = 2000
@@ -77,10 +78,14 @@ def length_frequencies(
         totals for the area where the sets have a swept area.
     period
         ``quarter`` or ``year``; by default quarters for a fishery and years for a survey.
+    bin_cm
+        The width of a length class; by default that in which most fish were measured.
     length_weight
         ``a, b`` in grams = a × cm ** b, for samples that were not weighed.
     raised
         Whether the counts are already those of the whole catch.
+    year_start
+        The month in which the fishing year starts.
     min_vessels
         Withhold a period whose samples come from fewer vessels (or sets, if none are named).
 
@@ -109,65 +114,89 @@ def length_frequencies(
     notes: list[str] = []
     warnings: list[str] = []
     fish = _usable(fish, warnings)
-    fish, hauls = own_sets(fish) if sets is None else joined(fish, sets, notes)
-    if sets is not None:
-        fish, hauls = with_catches(fish, hauls, notes, survey=strata is not None, raised=raised)
-    require_columns(hauls, ["year"], "A length frequency")
-    quarterly = "quarter" in hauls and hauls["quarter"].notna().any()
-    period = period or ("quarter" if quarterly and strata is None else "year")
-    require_choice("period", period, ["quarter", "year"])
-    keys = ["year", "quarter"] if period == "quarter" else ["year"]
-    require_columns(hauls, keys, "A length frequency by quarter")
-
-    result = raise_samples(fish, length_weight=length_weight, raised=raised)
-    fish = result.fish
-    hauls["fish"] = fish.groupby("set")["number"].sum(min_count=1)
-    if not any(name in hauls for name in CATCH_COLUMNS):
-        hauls["catch_n"] = hauls["fish"].fillna(0)
-    if strata is None:  # a survey gives its own account of the sets
-        warnings += uncounted(hauls, keys)
-    hauls = hauls.dropna(subset=keys).astype(dict.fromkeys(keys, int))
-    hauls, column = weighted(hauls, strata, keys, notes, warnings)
-    hauls, coverage = to_strata(hauls, keys, warnings)
-    fish = carried(fish, hauls, keys, warnings)
-
-    groups = fish.assign(total_cm=fish["number"] * fish["middle_cm"]).groupby(keys)
-    periods = groups.agg(samples=("set", "nunique"), counted=("count", "sum"))
-    periods["mean_length_cm"] = groups["total_cm"].sum() / groups["number"].sum()
-    periods["sampled_catch_share"] = coverage
-    periods[column] = groups["number"].sum()
-    source = "vessel" if "vessel" in fish and fish["vessel"].notna().any() else "set"
-    if (hidden := groups[source].nunique() < min_vessels).any():
-        notes.append(
-            f"Withheld for coming from under {min_vessels} {source}s: "
-            f"{count(hidden.sum(), 'period')}. The lengths command gives them."
-        )
-        periods = periods[~hidden]
-    bin_cm = bin_cm or _usual_bin(fish)
-    table = _binned(fish, keys, bin_cm).join(periods[[]], on=keys, how="inner")
-    numbers = table.pop("number")
-    table["percent"] = (
-        100 * numbers / numbers.groupby([table[key] for key in keys]).transform("sum")
-    )
-    if result.absolute:
-        table[column] = numbers
+    survey = strata is not None
+    if sets is None:
+        fish, sets = sets_of_samples(fish)
     else:
-        del periods[column]
+        fish, sets = join_sets(fish, sets, notes)
+        fish, sets = share_catches(fish, sets, notes, survey=survey, raised=raised)
+    keys = _period_keys(sets, period, survey=survey)
+
+    samples = raise_samples(fish, length_weight=length_weight, raised=raised)
+    sets["fish"] = samples.fish.groupby("set")["number"].sum(min_count=1)
+    if not any(name in sets for name in CATCH_COLUMNS):
+        sets["catch_n"] = sets["fish"].fillna(0)
+    if not survey:  # a survey gives its own account of the sets
+        warnings += uncounted_warnings(sets, keys)
+    sets = sets.dropna(subset=keys).astype(dict.fromkeys(keys, int))
+    sets, name = weigh_sets(sets, strata, keys, notes, warnings)
+    sets, coverage = raise_to_strata(sets, keys, warnings)
+    fish = raise_fish(samples.fish, sets, keys, warnings)
+
+    column, bin_cm = name if samples.absolute else None, bin_cm or _usual_bin(fish)
+    periods = _shown(_periods(fish, keys, coverage, column), fish, min_vessels, notes)
+    frequencies = _frequencies(_binned(fish, keys, bin_cm), periods.index, column)
     periods = periods.reset_index()
     if len(thin := periods[periods["samples"] < _FEW_SAMPLES]):
         warnings.append(
             f"Fewer than {_FEW_SAMPLES} samples stand for {listing(period_names(thin))}."
         )
     return LengthFrequencies(
-        frequencies=table.reset_index(drop=True),
+        frequencies=frequencies,
         periods=periods,
-        column=column if result.absolute else None,
+        column=column,
         bin_cm=bin_cm,
-        survey=strata is not None,
+        survey=survey,
         findings=_findings(periods),
-        warnings=tuple(dict.fromkeys([*result.warnings, *warnings])),
-        notes=tuple(dict.fromkeys([*result.notes, *notes])),
+        warnings=tuple(dict.fromkeys([*samples.warnings, *warnings])),
+        notes=tuple(dict.fromkeys([*samples.notes, *notes])),
     )
+
+
+def _period_keys(sets: pd.DataFrame, period: str | None, *, survey: bool) -> list[str]:
+    require_columns(sets, ["year"], "A length frequency")
+    quarterly = "quarter" in sets and sets["quarter"].notna().any()
+    period = period or ("quarter" if quarterly and not survey else "year")
+    require_choice("period", period, ["quarter", "year"])
+    keys = ["year", "quarter"] if period == "quarter" else ["year"]
+    require_columns(sets, keys, "A length frequency by quarter")
+    return keys
+
+
+def _periods(
+    fish: pd.DataFrame, keys: list[str], coverage: pd.Series, column: str | None
+) -> pd.DataFrame:
+    groups = fish.assign(total_cm=fish["number"] * fish["middle_cm"]).groupby(keys)
+    periods = groups.agg(samples=("set", "nunique"), counted=("count", "sum"))
+    periods["mean_length_cm"] = groups["total_cm"].sum() / groups["number"].sum()
+    periods["sampled_catch_share"] = coverage
+    if column:
+        periods[column] = groups["number"].sum()
+    return periods
+
+
+def _shown(
+    periods: pd.DataFrame, fish: pd.DataFrame, min_vessels: int, notes: list[str]
+) -> pd.DataFrame:
+    """Withhold the periods that were sampled on too few vessels, or sets if none is named."""
+    source = "vessel" if "vessel" in fish and fish["vessel"].notna().any() else "set"
+    sources = vessels_by(fish, periods.index.names) if source == "vessel" else periods["samples"]
+    withheld = sources < min_vessels
+    if withheld.any():
+        notes.append(
+            f"Withheld for coming from under {min_vessels} {source}s: "
+            f"{count(withheld.sum(), 'period')}. The lengths command gives them."
+        )
+    return periods[~withheld]
+
+
+def _frequencies(binned: pd.DataFrame, periods: pd.Index, column: str | None) -> pd.DataFrame:
+    table = binned.join(pd.DataFrame(index=periods), on=periods.names, how="inner")
+    table = table.reset_index(drop=True)
+    totals = table.groupby(periods.names)["number"].transform("sum")
+    numbers = table.pop("number")
+    table["percent"] = 100 * numbers / totals
+    return table.assign(**{column: numbers}) if column else table
 
 
 def _usable(fish: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:

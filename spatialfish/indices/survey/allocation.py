@@ -34,7 +34,7 @@ def expected_cv(loads: np.ndarray, sets: np.ndarray) -> np.ndarray:
 def efficiency(
     weights: np.ndarray, sets: np.ndarray, means: np.ndarray, variances: np.ndarray
 ) -> dict[str, float]:
-    """Split one survey's gain over simple random sampling (Smith and Gavaris 1993).
+    """Split one survey's gain over simple random sampling between strata and allocation.
 
     Each gain is a share of the variance that as many sets would have had, placed at random.
     """

@@ -39,10 +39,7 @@ def new_depth_strata(
             f"and {least} sets for each new stratum."
         )
         return DepthStrata(notes=(reason,))
-    depths = np.concatenate([sets["depth_m"] for sets in surveys.values()])
-    step = 5 if np.ptp(depths) > 100 else 1
-    shares = np.linspace(0, 1, _CANDIDATES + 1)[1:-1]
-    edges = np.unique(np.round(np.quantile(depths, shares) / step) * step)
+    edges = _candidate_edges(np.concatenate([sets["depth_m"] for sets in surveys.values()]))
     sums = np.array([_running_sums(sets, edges) for sets in surveys.values()])
     # Every band from one edge to another: surveys × sums × first edge × last edge.
     bands = sums[:, :, None, :] - sums[:, :, :, None]
@@ -86,6 +83,13 @@ def new_depth_strata(
     return DepthStrata(
         breaks=breaks, trials=trials, findings=(_verdict(chosen, trials),), notes=tuple(notes)
     )
+
+
+def _candidate_edges(depths: np.ndarray) -> np.ndarray:
+    """Return round depths with about equal numbers of sets between them."""
+    step = 5 if np.ptp(depths) > 100 else 1
+    shares = np.linspace(0, 1, _CANDIDATES + 1)[1:-1]
+    return np.unique(np.round(np.quantile(depths, shares) / step) * step)
 
 
 def _past_surveys(

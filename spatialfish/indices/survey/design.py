@@ -1,6 +1,5 @@
 """What past surveys say about the design of the next one."""
 
-from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -8,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError, require_choice
-from spatialfish.indices.survey.allocation import allocate, efficiency, expected_cv
+from spatialfish.indices.survey.allocation import efficiency
 from spatialfish.indices.survey.breaks import new_depth_strata
 from spatialfish.indices.survey.gaps import filled_means
+from spatialfish.indices.survey.plan import MOST_SETS, Plan
 from spatialfish.indices.survey.sample import by_year, stratum_moments, survey_sample
 from spatialfish.resampling import DEFAULT_SEED
 from spatialfish.results import Result, count, listing, percent, year_spans
 from spatialfish.space.strata import Strata
 from spatialfish.space.strata.files import as_strata
 
-MOST_SETS = 1_000_000
 ONE_SPECIES = "the species"
 
 
@@ -79,6 +78,8 @@ def design_survey(
         The fewest sets that a stratum gets.
     depth_strata
         How many depth strata to propose; by default as many as there are strata, up to 8.
+    seed
+        The seed of the stations.
 
     Examples
     --------
@@ -103,15 +104,8 @@ def design_survey(
     loads = {name: _loads(name, some, layout, warnings) for name, some in moments.items()}
 
     past = by_year(next(iter(moments.values())), "sets")
-    fewest = min_sets * len(layout.names)
-    total = max(int(past[-1].sum()), fewest) if total_sets is None else total_sets
-    if not fewest <= total <= MOST_SETS:
-        raise InputError(
-            f"{count(total, 'set')} cannot be shared among {len(layout.names)} strata with "
-            f"{min_sets} in each.",
-            f"Give --total-sets between {fewest} and {MOST_SETS:,}.",
-        )
-    plan = _Plan(loads, layout.weights, min_sets)
+    total = _total(total_sets, int(past[-1].sum()), len(layout.names), min_sets)
+    plan = Plan(loads, layout.weights, min_sets)
     shares = layout.table[["stratum", "area_km2"]].assign(
         area_share=layout.weights,
         past_sets=past.mean(axis=0),
@@ -149,6 +143,18 @@ def design_survey(
     )
 
 
+def _total(asked: int | None, last: int, strata: int, min_sets: int) -> int:
+    """Return the sets of the next survey: as asked, or else as many as in the last."""
+    fewest = min_sets * strata
+    total = max(last, fewest) if asked is None else asked
+    if not fewest <= total <= MOST_SETS:
+        raise InputError(
+            f"{count(total, 'set')} cannot be shared among {strata} strata, {min_sets} in each.",
+            f"Give --total-sets between {fewest} and {MOST_SETS:,}.",
+        )
+    return total
+
+
 def _loads(name: str, moments: pd.DataFrame, strata: Strata, warnings: list[str]) -> pd.DataFrame:
     """Return the load of each stratum (columns) in each year with catch (rows)."""
     years = moments.index.unique("year")
@@ -173,66 +179,6 @@ def _loads(name: str, moments: pd.DataFrame, strata: Strata, warnings: list[str]
             f"others: {listing(strata.names[usual.isna().to_numpy()])}."
         )
     return relative.fillna(usual.fillna(usual.max())) * strata.weights**2
-
-
-@dataclass(frozen=True, eq=False)
-class _Plan:
-    """The allocations that the loads of all species lead to, and their CVs."""
-
-    loads: Mapping[str, pd.DataFrame]
-    weights: np.ndarray
-    least: int
-
-    def sets(self, rule: str, total: int, without: int | None = None) -> np.ndarray:
-        if rule == "proportional":
-            return allocate(self.weights**2, total, self.least)
-        means = [some[some.index != without].mean() for some in self.loads.values()]
-        return allocate(pd.DataFrame(means).sum().to_numpy(), total, self.least)
-
-    def cv(self, species: str, sets: np.ndarray) -> float:
-        return float(expected_cv(self.loads[species].to_numpy().mean(axis=0), sets))
-
-    def precision(self, planned: int) -> pd.DataFrame:
-        sizes = {round(planned * times) for times in (0.5, 0.75, 1, 1.5, 2, 3)}
-        years = {year for some in self.loads.values() for year in some.index}
-        rows = []
-        for total in sorted(size for size in sizes if size >= self.least * len(self.weights)):
-            rules = {rule: self.sets(rule, total) for rule in ("proportional", "neyman")}
-            blind = {year: self.sets("neyman", total, year) for year in years}
-            for name, loads in self.loads.items():
-                tried = expected_cv(loads.to_numpy(), np.array([blind[at] for at in loads.index]))
-                rows.append(
-                    {"species": name, "sets": total}
-                    | {f"cv_{rule}": self.cv(name, sets) for rule, sets in rules.items()}
-                    | {
-                        "cv_neyman_held_out": _rms(tried) if len(loads) > 1 else np.nan,
-                        "planned": total == planned,
-                    }
-                )
-        return pd.DataFrame(rows).sort_values(["species", "sets"], ignore_index=True)
-
-    def needed(self, target: float) -> pd.DataFrame:
-        totals = range(self.least * len(self.weights), MOST_SETS + 1)
-
-        def enough(name: str, rule: str) -> int:
-            at = bisect_left(
-                totals, True, key=lambda n: self.cv(name, self.sets(rule, n)) <= target
-            )
-            if at == len(totals):
-                raise InputError(
-                    f"A CV of {target:g} would take over {MOST_SETS:,} sets.", "Raise --target-cv."
-                )
-            return totals[at]
-
-        return pd.DataFrame(
-            {"species": name, "target_cv": target}
-            | {f"{rule}_sets": enough(name, rule) for rule in ("proportional", "neyman")}
-            for name in sorted(self.loads)
-        )
-
-
-def _rms(values: np.ndarray) -> float:
-    return float(np.sqrt(np.mean(values**2)))
 
 
 def _efficiency(

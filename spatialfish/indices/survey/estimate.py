@@ -29,7 +29,7 @@ class SurveyIndex(AnnualIndex):
     ----------
     annual
         ``year, sets, biomass_t, cv, index, se_log, lower, upper`` and more. Without swept area,
-        ``biomass_t`` is blank and ``index`` is the stratified catch rate.
+        ``biomass_t`` is blank and ``index`` is the stratified mean CPUE.
     strata
         The sets, mean, standard deviation and biomass of each year and stratum.
     left_out

@@ -1,6 +1,7 @@
 """The sets of a survey, each with its stratum and its density, and those that cannot be used."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -43,11 +44,22 @@ class Sample(Result):
         return self.unit.endswith("/km²")
 
 
+class _Amounts(NamedTuple):
+    """Catch and effort, the ``column`` and ``unit`` of their ratio, and the word for the effort."""
+
+    catch: pd.Series
+    effort: pd.Series
+    column: str
+    unit: str
+    effort_word: str = "swept area"
+
+
 def survey_sample(sets: pd.DataFrame, strata: Strata) -> Sample:
     """Give each set its stratum and rate, and account for every set that lacks one."""
     require_columns(sets, ["year"], "A survey")
     sets = pd.DataFrame(sets).reset_index(drop=True)
-    catch, effort, column, unit, measure = _amounts(sets)
+    amounts = _amounts(sets)
+    catch, effort = amounts.catch, amounts.effort
     stratum, placing = strata.locate(sets)
     if stratum.isna().all():
         raise InputError(
@@ -58,64 +70,58 @@ def survey_sample(sets: pd.DataFrame, strata: Strata) -> Sample:
         "no year": sets["year"].isna(),
         "no stratum": stratum.isna(),
         "an unknown or negative catch": ~(np.isfinite(catch) & (catch >= 0)),
-        f"a zero or unknown {measure}": ~(np.isfinite(effort) & (effort > 0)),
+        f"a zero or unknown {amounts.effort_word}": ~(np.isfinite(effort) & (effort > 0)),
     }
     reason = pd.Series(np.select(list(faults.values()), list(faults), ""))
     used = reason == ""
     rows = sets["row"] if "row" in sets else pd.Series(sets.index + 2)
     warnings = list(placing.warnings)
-    for fault in faults:
-        if (lost := reason == fault).any():
-            held = catch[lost].clip(lower=0).sum()
-            share = (
-                f", with {percent(held / catch.clip(lower=0).sum())} of the catch" if held else ""
-            )
-            warnings.append(
-                f"Left out for having {fault}: {count(lost.sum(), 'set')}{share} "
-                f"({'row' if lost.sum() == 1 else 'rows'} {listing(rows[lost], 5)})."
-            )
-    if used.any() and (emptied := set(sets["year"].dropna()) - set(sets["year"][used])):
-        warnings.append(f"No set of {year_spans(emptied)} can be used, so there is no estimate.")
+    warnings += [_left_out(f, reason == f, rows, catch) for f in faults if (reason == f).any()]
     if not used.any():
         raise InputError(f"No survey set can be used. {' '.join(warnings)}", "Mend those rows.")
-    kept = sets.assign(stratum=stratum, effort=effort, rate=catch / effort)[used].astype(
-        {"year": int}
-    )
+    if emptied := set(sets["year"].dropna()) - set(sets["year"][used]):
+        warnings.append(f"No set of {year_spans(emptied)} can be used, so there is no estimate.")
+    kept = sets.assign(stratum=stratum, effort=effort, rate=catch / effort)[used]
     if "date" in kept or "month" in kept:
         kept["time_of_year"] = _time_of_year(kept)
     left_out = pd.DataFrame({"row": rows, "year": sets["year"].astype("Int64"), "reason": reason})
     return Sample(
         left_out=left_out[~used].reset_index(drop=True),
-        sets=kept,
-        column=column,
-        unit=unit,
+        sets=kept.astype({"year": int}),
+        column=amounts.column,
+        unit=amounts.unit,
         warnings=tuple(warnings),
         notes=placing.notes,
     )
 
 
-def _amounts(sets: pd.DataFrame) -> tuple[pd.Series, pd.Series, str, str, str]:
-    """Return catch, effort, the name and unit of their ratio, and what the effort is."""
+def _left_out(fault: str, lost: pd.Series, rows: pd.Series, catch: pd.Series) -> str:
+    caught = catch.clip(lower=0)
+    held = caught[lost].sum()
+    share = f", with {percent(held / caught.sum())} of the catch" if held else ""
+    return (
+        f"Left out for having {fault}: {count(lost.sum(), 'set')}{share} "
+        f"({'row' if lost.sum() == 1 else 'rows'} {listing(rows[lost], 5)})."
+    )
+
+
+def _amounts(sets: pd.DataFrame) -> _Amounts:
+    """Take densities if more sets have one than have a swept area; and lacking effort, the set."""
     ones = pd.Series(1.0, index=sets.index)
     known = sets.dropna(axis="columns", how="all")
     catch = next((name for name in CATCH_COLUMNS if name in known), None)
     swept = (sets[catch].notna() & (sets.get("swept_area_km2", 0) > 0)).sum() if catch else 0
     if DENSITY in known and known[DENSITY].count() > swept:
-        return sets[DENSITY].astype(float), ones, DENSITY, "kg/km²", "swept area"
+        return _Amounts(sets[DENSITY].astype(float), ones, DENSITY, "kg/km²")
     if catch and not any(name in known for name in EFFORT_COLUMNS):
-        return (
-            sets[catch].astype(float),
-            ones,
-            f"{catch}_per_set",
-            f"{CATCH_COLUMNS[catch]}/set",
-            "",
-        )
+        unit = f"{CATCH_COLUMNS[catch]}/set"
+        return _Amounts(sets[catch].astype(float), ones, f"{catch}_per_set", unit)
     measures = Measures.of(known, prefer_swept_area=True)
     caught, effort = sets[measures.catch].astype(float), sets[measures.effort].astype(float)
     if measures.effort == "swept_area_km2":
         column = f"density_{measures.catch.removeprefix('catch_')}_km2"
-        return caught, effort, column, measures.cpue_unit, "swept area"
-    return caught, effort, measures.cpue, measures.cpue_unit, "effort"
+        return _Amounts(caught, effort, column, measures.cpue_unit)
+    return _Amounts(caught, effort, measures.cpue, measures.cpue_unit, "effort")
 
 
 def _time_of_year(sets: pd.DataFrame) -> pd.Series:

@@ -96,8 +96,8 @@ def notes(sample: Sample, unit: str, resampling: str) -> list[str]:
     said = []
     if not sample.per_area:
         said.append(
-            f"The sets have no swept area, so the index is relative: the stratified mean catch "
-            f"rate, in {unit}. It is not a biomass."
+            f"The sets have no swept area, so the index is relative: the stratified mean "
+            f"CPUE, in {unit}. It is not a biomass."
         )
     elif unit == "fish":
         said.append("The catch is in numbers, so the index is a number of fish, not a biomass.")

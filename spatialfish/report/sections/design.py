@@ -18,9 +18,9 @@ from spatialfish.space.projection import unproject
 _METHOD = """\
 Each stratum's variance, relative to the year's squared mean, is averaged over past surveys. Neyman
 allocation gives sets in proportion to area times standard deviation; with several species it makes
-the mean of their squared CVs smallest. The gain over simple random sampling is split as by Smith
-and Gavaris (1993). Depth breaks are judged on each year in turn, with the breaks and the allocation
-chosen from the other years."""
+the mean of their squared CVs smallest. The gain over simple random sampling is split into what
+the strata give under proportional allocation, and the rest. Depth breaks are judged on each year in
+turn, with the breaks and the allocation chosen from the other years."""
 _MOST_IN_LEGEND = 24
 
 

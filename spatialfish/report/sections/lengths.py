@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from spatialfish.indices.lengths.frequencies import LengthFrequencies
-from spatialfish.indices.lengths.hauls import period_names
+from spatialfish.indices.lengths.sets import period_names
 from spatialfish.report.section import Listing, Plot, Section
 from spatialfish.report.style import BLUE, GREY, new_figure
 

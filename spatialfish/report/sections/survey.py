@@ -37,7 +37,7 @@ _CIRCLE_POINTS = 260  # the area of a large catch, on a map as wide as the page
 
 def section(result: SurveyIndex) -> Section:
     """Lay out the index, and the catches of single sets if they may be shown."""
-    label = {"t": "Biomass (t)", "fish": "Fish"}.get(result.unit, f"Catch rate ({result.unit})")
+    label = {"t": "Biomass (t)", "fish": "Fish"}.get(result.unit, f"CPUE ({result.unit})")
     median = " Diamonds are the medians of the bootstrap." if result.trials else ""
     caption = f"The stratified estimate, with 95 % intervals.{median}"
     plots = [Plot("annual", caption, partial(_annual, result, label))]
