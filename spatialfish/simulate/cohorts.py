@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from spatialfish.assessment.cohort.equations import share_caught
 from spatialfish.errors import InputError
+from spatialfish.indices.arrays import Floats
 from spatialfish.resampling import DEFAULT_SEED
 from spatialfish.results import Result
 
@@ -62,9 +62,13 @@ def simulate_cohorts(
 
     Parameters
     ----------
+    m
+        Natural mortality, at every age.
     f
         The least and the greatest fully selected F. It starts low, peaks after 60 % of the years,
         and then eases.
+    plus_group
+        Whether the last age gathers all older fish.
     recruitment_sd, index_sd, catch_sd
         Standard deviations on the log scale.
     index_autocorrelation
@@ -76,36 +80,34 @@ def simulate_cohorts(
 
     Examples
     --------
-    >>> simulate_cohorts(years=10, ages=6).indices.shape
-    (120, 5)
+    With no fishing, and half of the fish dying each year, each age is half of the one before:
+
+    >>> stock = simulate_cohorts(ages=5, m=np.log(2), f=(0, 0), recruitment_sd=0)
+    >>> stock.truth["numbers"].head(5).round().tolist()
+    [100000.0, 50000.0, 25000.0, 12500.0, 6250.0]
     """
     if years < 2 or ages < 5:
         raise InputError(
             f"Cannot simulate {years} years of {ages} ages.", "Ask for at least 2 years and 5 ages."
         )
-    random = np.random.default_rng(seed)
+    if min(m, *f, recruitment_sd, index_sd, catch_sd) < 0 or not abs(index_autocorrelation) <= 1:
+        raise InputError(
+            "A setting of the simulated stock is out of range.",
+            "Give no negative m, f or standard deviation, and an autocorrelation from -1 to 1.",
+        )
+    rng = np.random.default_rng(seed)
     age = np.arange(1, ages + 1)
     selection = np.interp(age, [1, 2, 3, 4], [0.05, 0.3, 0.7, 1])
-    effort = np.interp(
-        np.arange(-_RUN_IN_YEARS, years) / (years - 1), [0, 0.6, 1], [*f, sum(f) / 2]
-    )
-    fishing = np.outer(effort * random.lognormal(0, 0.1, len(effort)), selection)
-    numbers = np.zeros_like(fishing)
-    numbers[:, 0] = _RECRUITS * random.lognormal(0, recruitment_sd, len(effort))
-    for year in range(1, len(effort)):
-        left = numbers[year - 1] * np.exp(-fishing[year - 1] - m)
-        numbers[year, 1:] = left[:-1]
-        numbers[year, -1] += left[-1] * plus_group
-    numbers, fishing = numbers[_RUN_IN_YEARS:], fishing[_RUN_IN_YEARS:]
+    numbers, fishing = _population(years, selection, m, f, plus_group, recruitment_sd, rng)
     catch = numbers * share_caught(fishing, np.array(m))
     cells = pd.DataFrame(
         {"year": np.repeat(np.arange(years) + _FIRST_YEAR, ages), "age": np.tile(age, years)}
     )
 
-    def index(name: str, q: NDArray[np.float64], time: float, power: float) -> pd.DataFrame:
+    def index(name: str, q: Floats, time: float, power: float) -> pd.DataFrame:
         alive = numbers * np.exp(-(fishing + m) * time)
         crowding = (alive / np.exp(np.log(alive).mean(axis=0))) ** (power - 1)
-        noise = random.normal(0, index_sd, alive.shape)
+        noise = rng.normal(0, index_sd, alive.shape)
         for year in range(1, years):
             noise[year] *= np.sqrt(1 - index_autocorrelation**2)
             noise[year] += index_autocorrelation * noise[year - 1]
@@ -120,23 +122,50 @@ def simulate_cohorts(
         ],
         ignore_index=True,
     )
-    net_share = np.interp(age, [1, 2, 5, 8], [0, 0.05, 0.5, 0.2])
-    shares = {"gill net": net_share, "trawl": 1 - net_share}
-    gears = [cells.assign(gear=g, catch=(catch * share).ravel()) for g, share in shares.items()]
-    selections = {
-        f"selection_{gear.replace(' ', '_')}": np.tile(
-            selection * share / max(selection * share), years
-        )
-        for gear, share in shares.items()
-    }
+    gears, selections = _gears(cells, catch, selection)
     return SimulatedCohorts(
         catch=cells.assign(
-            catch=(catch * random.lognormal(0, catch_sd, catch.shape)).ravel(),
+            catch=(catch * rng.lognormal(0, catch_sd, catch.shape)).ravel(),
             stock_weight_kg=np.tile(6 * (1 - np.exp(-0.25 * age)) ** 3, years),
             maturity=np.tile(np.interp(age, [1, 3, 5], [0, 0.5, 1]), years),
         ),
         indices=indices[["index", "year", "age", "value", "time"]],
-        gears=pd.concat(gears, ignore_index=True)[["gear", "year", "age", "catch"]],
+        gears=gears,
         truth=cells.assign(numbers=numbers.ravel(), f=fishing.ravel(), **selections),
         notes=("These data are simulated.",),
     )
+
+
+def _population(
+    years: int,
+    selection: Floats,
+    m: float,
+    f: tuple[float, float],
+    plus_group: bool,
+    recruitment_sd: float,
+    rng: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Return numbers and fishing mortality by year and age, after a run-in at the least F."""
+    time = np.arange(-_RUN_IN_YEARS, years) / (years - 1)
+    effort = np.interp(time, [0, 0.6, 1], [*f, sum(f) / 2])
+    fishing = np.outer(effort * rng.lognormal(0, 0.1, len(time)), selection)
+    numbers = np.zeros_like(fishing)
+    numbers[:, 0] = _RECRUITS * rng.lognormal(0, recruitment_sd, len(time))
+    for year in range(1, len(time)):
+        left = numbers[year - 1] * np.exp(-fishing[year - 1] - m)
+        numbers[year, 1:] = left[:-1]
+        numbers[year, -1] += left[-1] * plus_group
+    return numbers[_RUN_IN_YEARS:], fishing[_RUN_IN_YEARS:]
+
+
+def _gears(
+    cells: pd.DataFrame, catch: Floats, selection: Floats
+) -> tuple[pd.DataFrame, dict[str, Floats]]:
+    """Share the catch between two gears. Return their catches, and their columns of the truth."""
+    net_share = np.interp(np.arange(1, len(selection) + 1), [1, 2, 5, 8], [0, 0.05, 0.5, 0.2])
+    catches, selections = [], {}
+    for gear, share in {"gill net": net_share, "trawl": 1 - net_share}.items():
+        catches.append(cells.assign(gear=gear, catch=(catch * share).ravel()))
+        own = selection * share
+        selections[f"selection_{gear.replace(' ', '_')}"] = np.tile(own / own.max(), len(catch))
+    return pd.concat(catches, ignore_index=True)[["gear", "year", "age", "catch"]], selections

@@ -61,6 +61,8 @@ def simulate_stock(
     history
         ``rebuilt``, ``light``, ``collapsed`` or ``one-way``; or values of F/Fmsy, which are spread
         evenly over the years and joined by straight lines.
+    r, k_t, b1_over_k
+        The curve's growth rate and unfished biomass, and the stock at the start.
     shape
         2 for Schaefer's curve, and 1 for Fox's.
     q, q_power
@@ -81,10 +83,16 @@ def simulate_stock(
     if isinstance(history, str):
         require_choice("history", history, HISTORIES)
         history = HISTORIES[history]
-    if min(years, r, k_t, b1_over_k, shape) <= 0 or min(*history, index_sd, process_sd) < 0:
+    if not len(history) or np.size(q) not in (1, years):
+        raise InputError(
+            f"Cannot simulate {years} years from {len(history)} values of F and {np.size(q)} of q.",
+            "Give at least one F/Fmsy, and either one q or one for each year.",
+        )
+    positive = [years, r, k_t, b1_over_k, shape, *np.ravel(q)]
+    if min(positive) <= 0 or min(*history, index_sd, process_sd) < 0:
         raise InputError(
             "A setting of the simulated stock is out of range.",
-            "Give years, r, k_t, b1_over_k and shape above zero, and nothing negative.",
+            "Give years, r, k_t, b1_over_k, shape and q above zero, and nothing negative.",
         )
     rng, curve = np.random.default_rng(seed), Curve(np.array(r), shape)
     fmsy, bmsy = r / shape, k_t * float(np.exp(peak_level(shape)))

@@ -53,6 +53,13 @@ def simulate_survey(
     Each set falls in a random block of its stratum. It finds fish with the chance ``occurrence``,
     and then a log-normal density whose ``log_sd`` sets how skewed the catches are.
 
+    Parameters
+    ----------
+    sets_per_stratum
+        One number for all four strata, or one for each, shallowest first.
+    biomass_t, yearly_change
+        The stock in the first year, and the share by which it grows in each year after.
+
     Examples
     --------
     >>> survey = simulate_survey(years=2, yearly_change=-0.5, sets_per_stratum=10)

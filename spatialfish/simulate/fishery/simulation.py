@@ -1,4 +1,4 @@
-"""A trawl fishery whose truth is known."""
+"""Putting the stock, the fleet and its tows together, with the truth behind them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,22 +9,16 @@ import pandas as pd
 
 from spatialfish.results import Result, count, number, percent, year_spans
 from spatialfish.simulate.fishery.fleet import (
-    Voyages,
     closed_patches,
     draw_vessels,
     draw_voyages,
     effort_shares,
 )
-from spatialfish.simulate.fishery.ground import PATCH_KM, PATCH_KM2, Ground, ground, projection
+from spatialfish.simulate.fishery.ground import PATCH_KM2, ground, projection
 from spatialfish.simulate.fishery.settings import FisherySettings
-from spatialfish.simulate.fishery.stock import SEASONAL_CATCHABILITY, fish_shares, stock_history
+from spatialfish.simulate.fishery.stock import fish_shares, stock_history
+from spatialfish.simulate.fishery.tows import draw_catches, draw_tows, in_path_kg, with_catches
 
-_GEARS = ("OTB", "OTT")
-_GEAR_SHARES = (0.8, 0.2)
-_GEAR_POWERS = np.array([0.95, 1.2])  # a mean of 1
-_TOW_KM_PER_HR = 3.0
-_LONGEST_TOW_KM = 8.0
-_OTHER_SPECIES_KG_PER_HR = 450
 _MOST_LOGGED = 0.8
 
 
@@ -111,36 +105,14 @@ def simulate_fishery(*, scenario: str | Sequence[str] = (), **settings: Any) -> 
     effort = effort_shares(chosen, seabed, habitat, change, pull)
     voyages = draw_voyages(chosen, seabed, vessels, effort, trips)
 
-    sets = _tows(chosen, seabed, voyages, vessels, tows)
-    hours = sets["effort_hr"].to_numpy()
+    sets = draw_tows(chosen, seabed, voyages, vessels, tows)
     power = vessels["power"].to_numpy()[voyages.vessel]
-    in_path_kg = (
-        density[voyages.year, voyages.quarter, voyages.patch]
-        * SEASONAL_CATCHABILITY[voyages.quarter]
-        * _GEAR_POWERS[sets["gear"].cat.codes]
-        * (power * hours / chosen.hours_per_km2)
-    )
-    catch = _catches(chosen, in_path_kg, voyages.trip, luck)
+    catch = draw_catches(chosen, in_path_kg(chosen, sets, voyages, density, power), voyages, luck)
     # A very large fleet would take more than the stock yields, so its gear is made less efficient.
     logged = np.bincount(voyages.year, catch) / 1000 / truth["catch_t"].to_numpy()
     slowing = max(1.0, logged.max() / _MOST_LOGGED)
-    catch = (catch / slowing).round(1)
-    others = hours * _OTHER_SPECIES_KG_PER_HR * _lognormal(0.7, len(sets), luck)
-    at = list(sets).index("effort_hr") + 1
-    sets.insert(at, "catch_kg", catch)
-    sets.insert(at + 1, "total_catch_kg", np.ceil(catch + others))
-
-    def yearly(values: np.ndarray) -> np.ndarray:
-        return np.bincount(voyages.year, values)
-
-    truth = truth.assign(
-        sets_catch_t=yearly(catch) / 1000,
-        other_catch_t=truth["catch_t"] - yearly(catch) / 1000,
-        sets=np.bincount(voyages.year),
-        effort_hr=yearly(hours),
-        mean_power=yearly(hours * power) / yearly(hours),
-        best_ground_effort_share=yearly(hours * best[voyages.patch]) / yearly(hours),
-    )
+    sets = with_catches(sets, catch / slowing, luck)
+    truth = _with_fleet(truth, sets, voyages.year, power, best[voyages.patch])
     lon, lat = projection(chosen.centre)(seabed.x, seabed.y, inverse=True)
     domain = {"lon": lon, "lat": lat, "area_km2": PATCH_KM2, "depth_m": seabed.depth_m}
     return SimulatedFishery(
@@ -161,61 +133,20 @@ def simulate_fishery(*, scenario: str | Sequence[str] = (), **settings: Any) -> 
     )
 
 
-def _tows(
-    settings: FisherySettings,
-    seabed: Ground,
-    voyages: Voyages,
-    vessels: pd.DataFrame,
-    rng: np.random.Generator,
+def _with_fleet(
+    truth: pd.DataFrame, sets: pd.DataFrame, year: np.ndarray, power: np.ndarray, best: np.ndarray
 ) -> pd.DataFrame:
-    """Return the set table, without its catches."""
-    size, trips = len(voyages.trip), voyages.trip[-1] + 1
-    hours = np.clip(2 * _lognormal(0.35, size, rng), 0.25, 6).round(2)
-    x, y = (at[voyages.patch] + PATCH_KM * (rng.random(size) - 0.5) for at in (seabed.x, seabed.y))
-    heading = np.radians(rng.normal(-30, 25, size) + 180 * rng.integers(2, size=size))
-    reach = np.minimum(_TOW_KM_PER_HR * hours, _LONGEST_TOW_KM)
-    place = projection(settings.centre)
-    lon, lat = place(x, y, inverse=True)
-    lon_end, lat_end = place(x + reach * np.sin(heading), y + reach * np.cos(heading), inverse=True)
-    digits = len(str(trips))
-    trip_names = [f"T{at:0{digits}d}" for at in range(1, trips + 1)]
-    gear = rng.choice(len(_GEARS), trips, p=_GEAR_SHARES)
-    return pd.DataFrame(
-        {
-            "set_id": np.arange(1, size + 1),
-            "date": voyages.date.astype("datetime64[us]"),
-            "year": settings.first_year + voyages.year,
-            "quarter": voyages.quarter + 1,
-            "month": voyages.date.astype("datetime64[M]").astype(int) % 12 + 1,
-            "lon": lon.round(4),
-            "lat": lat.round(4),
-            "lon_end": lon_end.round(4),
-            "lat_end": lat_end.round(4),
-            "depth_m": (seabed.depth_m[voyages.patch] * _lognormal(0.03, size, rng)).round(),
-            "effort_hr": hours,
-            "vessel": pd.Categorical.from_codes(voyages.vessel, pd.Index(vessels["vessel"])),
-            "trip": pd.Categorical.from_codes(voyages.trip, pd.Index(trip_names)),
-            "gear": pd.Categorical.from_codes(gear[voyages.trip], pd.Index(_GEARS)),
-        },
-        copy=False,
+    """Add each year's totals, given each set's year, power, and whether its ground is the best."""
+    hours = sets["effort_hr"].to_numpy()
+    effort, catch_t = np.bincount(year, hours), np.bincount(year, sets["catch_kg"]) / 1000
+    return truth.assign(
+        sets_catch_t=catch_t,
+        other_catch_t=truth["catch_t"] - catch_t,
+        sets=np.bincount(year),
+        effort_hr=effort,
+        mean_power=np.bincount(year, hours * power) / effort,
+        best_ground_effort_share=np.bincount(year, hours * best) / effort,
     )
-
-
-def _catches(
-    settings: FisherySettings, expected: np.ndarray, trip: np.ndarray, rng: np.random.Generator
-) -> np.ndarray:
-    """Draw catches with the expected means, as Poisson numbers of schools of gamma weights."""
-    mean = expected * _lognormal(settings.trip_sd, trip[-1] + 1, rng)[trip]
-    mean *= _lognormal(settings.school_sd, len(mean), rng)
-    power, dispersion = settings.tweedie_power, settings.dispersion
-    schools = rng.poisson(mean ** (2 - power) / (dispersion * (2 - power)))
-    scale = dispersion * (power - 1) * mean ** (power - 1)
-    return rng.gamma(schools * (2 - power) / (power - 1), scale)
-
-
-def _lognormal(sd: float, size: int, rng: np.random.Generator) -> np.ndarray:
-    """Draw factors whose mean is 1."""
-    return rng.lognormal(-(sd**2) / 2, sd, size)
 
 
 def _parameters(

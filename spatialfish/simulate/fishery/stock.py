@@ -41,7 +41,10 @@ def stock_history(settings: FisherySettings) -> tuple[pd.DataFrame, float]:
 
 
 def _schaefer(settings: FisherySettings, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Solve dB/dt = rB(1 − B/K) − FB: the biomass as each year starts, and its mean in the year."""
+    """Solve dB/dt = rB(1 − B/K) − FB: the biomass as each year starts, and its mean in the year.
+
+    It shares no code with the production model, so that it can serve as that model's test.
+    """
     crowding = settings.r / settings.k_t
     start, mean = [settings.b1_over_bmsy * settings.k_t / 2], []
     for net in settings.r - f:
