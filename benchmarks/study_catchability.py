@@ -10,8 +10,8 @@ import pandas as pd
 
 from spatialfish.assessment.catchability.analysis import analyse_catchability
 from spatialfish.assessment.catchability.density import density_table
+from spatialfish.assessment.catchability.from_table import from_table
 from spatialfish.assessment.catchability.pairs import Evidence
-from spatialfish.assessment.catchability.sources import from_table
 from spatialfish.assessment.catchability.trends import trend_table
 from spatialfish.assessment.cohort.fit import fit_cohort
 from spatialfish.assessment.production.fit import fit_production

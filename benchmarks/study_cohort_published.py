@@ -4,7 +4,8 @@ import pandas as pd
 from common import ROOT, real
 
 from spatialfish.assessment.cohort.fit import fit_cohort
-from spatialfish.assessment.selectivity import combine_selection, gear_selectivity
+from spatialfish.assessment.selectivity.gears import gear_selectivity
+from spatialfish.assessment.selectivity.mix import combine_selection
 from spatialfish.read.at_age.cohort import read_age_indices, read_catch_at_age
 from spatialfish.read.at_age.selectivity import read_selection
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from spatialfish.assessment.arrays import Array
+from spatialfish.assessment.checks import require_yearly
 from spatialfish.errors import InputError, require_choice
 from spatialfish.results import Result, count, listing, year_spans
 from spatialfish.units import words
 
-MID_YEAR = 0.5
+_MID_YEAR = 0.5
 _LAST_MOMENT = 11.99 / 12  # Stock Synthesis's months end at 12.99
 
 
@@ -79,10 +79,10 @@ def export_indices(
         require_choice("index", name, indices)
     if min(assumed_se_log, catch_se_log) <= 0:
         raise InputError("A standard error must be above zero.", "Give one such as 0.2.")
-    years, catch = _catches(catches)
     notes: list[str] = []
     warnings: list[str] = []
-    names = _plain_names(indices)
+    catches, names = _catches(catches, notes), _plain_names(indices)
+    years = catches["year"]
     rows = pd.concat(
         [
             _index(names[name], table, times.get(name), assumed_se_log, notes, warnings)
@@ -90,7 +90,7 @@ def export_indices(
         ],
         ignore_index=True,
     )
-    within = rows[rows["year"].isin(years)]
+    within = rows[rows["year"].isin(years)].reset_index(drop=True)
     if lacking := set(names.values()) - set(within["index_name"]):
         raise InputError(
             f"No year of {listing(sorted(lacking))} is among the catches ({year_spans(years)}).",
@@ -101,53 +101,21 @@ def export_indices(
             f"There is an index but no catch for {year_spans(set(rows['year']) - set(years))}. "
             "SPiCT gets those values; JABBA and Stock Synthesis do not."
         )
-    if (catch == 0).any():
+    if len(closed := years[catches["catch"] == 0]):
         warnings.append(
-            f"The catch is zero in {year_spans(years[catch == 0])}. SPiCT cannot take a zero, "
+            f"The catch is zero in {year_spans(closed)}. SPiCT cannot take a zero, "
             "and will treat those years as unknown. A small number would say that none was caught."
         )
     notes.append(
         "JABBA compares each index with the biomass at the start of its year, whatever its time."
     )
 
-    def wide(column: str) -> pd.DataFrame:
-        table = within.pivot(index="year", columns="index_name", values=column)
-        table = table.reindex(index=pd.Index(years, name="year"), columns=list(names.values()))
-        return table.rename_axis(columns=None).reset_index()
-
-    fleets = {name: fleet for fleet, name in enumerate(names.values(), start=2)}
+    counted = [names[name] for name in in_numbers]
     return ModelInputs(
         indices=rows,
-        spict_catch=pd.DataFrame({"timeC": years, "obsC": catch})[catch > 0].reset_index(drop=True),
-        spict_index=rows[["index_name"]].assign(
-            timeI=rows["year"] + rows["time_of_year"],
-            obsI=rows["index"],
-            stdevfacI=rows["se_log"] / rows.groupby("index_name")["se_log"].transform("mean"),
-        ),
-        jabba_catch=pd.DataFrame({"year": years, "catch": catch}),
-        jabba_cpue=wide("index"),
-        jabba_se=wide("se_log"),
-        ss3_catch=pd.DataFrame(
-            {"year": years, "season": 1, "fleet": 1, "catch": catch, "catch_se": catch_se_log}
-        ),
-        ss3_fleets=pd.DataFrame(
-            {
-                "fleet": [1, *fleets.values()],
-                "units": [1, *(int(name not in in_numbers) for name in names)],
-                "errtype": 0,
-                "sd_report": 0,
-                "name": ["fishery", *fleets],
-            }
-        ),
-        ss3_index=pd.DataFrame(
-            {
-                "year": within["year"],
-                "month": (1 + 12 * within["time_of_year"].clip(upper=_LAST_MOMENT)).round(2),
-                "fleet": within["index_name"].map(fleets),
-                "obs": within["index"],
-                "se_log": within["se_log"],
-            }
-        ).reset_index(drop=True),
+        **_spict_tables(catches, rows),
+        **_jabba_tables(catches, within),
+        **_ss3_tables(catches, within, counted, catch_se_log),
         findings=(
             f"{count(len(names), 'index', 'indices')} ({listing(names.values())}) and the catches "
             f"of {year_spans(years)} are laid out for SPiCT, JABBA and Stock Synthesis.",
@@ -157,25 +125,74 @@ def export_indices(
     )
 
 
-def _require(table: pd.DataFrame, what: str, value: str) -> None:
-    if "year" not in table or value not in table:
-        raise InputError(f"{what} lacks a column.", f"Give it year and {value}.")
-    if table["year"].isna().any() or table["year"].duplicated().any():
-        raise InputError(f"{what} has blank or repeated years.", "Give one row for each year.")
+def _spict_tables(catches: pd.DataFrame, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    caught = catches[catches["catch"] > 0].reset_index(drop=True)
+    return {
+        "spict_catch": caught.set_axis(["timeC", "obsC"], axis=1),
+        "spict_index": rows[["index_name"]].assign(
+            timeI=rows["year"] + rows["time_of_year"],
+            obsI=rows["index"],
+            stdevfacI=rows["se_log"] / rows.groupby("index_name")["se_log"].transform("mean"),
+        ),
+    }
 
 
-def _catches(catches: pd.DataFrame) -> tuple[Array, Array]:
-    _require(catches, "The table of catches", "catch_t")
-    known = catches[catches["catch_t"] >= 0].astype({"year": int}).sort_values("year")
+def _jabba_tables(catches: pd.DataFrame, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    def wide(column: str) -> pd.DataFrame:
+        table = rows.pivot(index="year", columns="index_name", values=column)
+        table = table.reindex(index=catches["year"], columns=rows["index_name"].unique())
+        return table.rename_axis(columns=None).reset_index()
+
+    return {"jabba_catch": catches, "jabba_cpue": wide("index"), "jabba_se": wide("se_log")}
+
+
+def _ss3_tables(
+    catches: pd.DataFrame, rows: pd.DataFrame, in_numbers: Collection[str], catch_se_log: float
+) -> dict[str, pd.DataFrame]:
+    """Make the fishery fleet 1, and each index a survey after it."""
+    fleets = {name: fleet for fleet, name in enumerate(rows["index_name"].unique(), start=2)}
+    return {
+        "ss3_catch": catches[["year"]].assign(
+            season=1, fleet=1, catch=catches["catch"], catch_se=catch_se_log
+        ),
+        "ss3_fleets": pd.DataFrame(
+            {
+                "fleet": [1, *fleets.values()],
+                "units": [1, *(int(name not in in_numbers) for name in fleets)],
+                "errtype": 0,
+                "sd_report": 0,
+                "name": ["fishery", *fleets],
+            }
+        ),
+        "ss3_index": rows[["year"]].assign(
+            month=(1 + 12 * rows["time_of_year"].clip(upper=_LAST_MOMENT)).round(2),
+            fleet=rows["index_name"].map(fleets),
+            obs=rows["index"],
+            se_log=rows["se_log"],
+        ),
+    }
+
+
+def _catches(catches: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Return ``year, catch`` for an unbroken run of years."""
+    require_yearly(catches, ["catch_t"], "catches")
+    table = pd.DataFrame({"year": catches["year"], "catch": catches["catch_t"]})
+    table = table.astype({"year": int, "catch": float}).sort_values("year")
+    if len(negative := table.loc[table["catch"] < 0, "year"]):
+        raise InputError(
+            f"The catch is negative in {year_spans(negative)}.", "Leave it blank if it is unknown."
+        )
+    known = table.dropna(ignore_index=True)
     if known.empty:
         raise InputError("There are no catches.", "Give catch_t for each year.")
-    years = known["year"].to_numpy()
-    if missing := set(range(years[0], years[-1])) - set(years):
+    if missing := set(range(known["year"].min(), known["year"].max())) - set(known["year"]):
         raise InputError(
             f"The catch is unknown in {year_spans(missing)}.",
             "Enter it, as 0 if nothing was caught.",
         )
-    return years, known["catch_t"].to_numpy(float)
+    if blank := set(table["year"]) - set(known["year"]):
+        notes.append(f"Left out for want of a catch: {year_spans(blank)}.")
+    return known
 
 
 def _plain_names(given: Collection[str]) -> dict[str, str]:
@@ -198,7 +215,7 @@ def _index(
     notes: list[str],
     warnings: list[str],
 ) -> pd.DataFrame:
-    _require(table, f"The index {name}", "index")
+    require_yearly(table, ["index"], f"the index {name}")
     rows = table.reindex(columns=["year", "time_of_year", "index", "se_log"]).astype(float)
     rows = rows.astype({"year": int}).sort_values("year")
     if len(zero := rows.loc[rows["index"] <= 0, "year"]):
@@ -207,7 +224,7 @@ def _index(
     when = rows["time_of_year"]
     if time is None and when.isna().all():
         notes.append(f"{name} is placed at mid-year. For a survey, give its time with --time.")
-    usual = MID_YEAR if when.isna().all() else when.mean()
+    usual = _MID_YEAR if when.isna().all() else when.mean()
     rows["time_of_year"] = when.fillna(usual) if time is None else time
     if not rows["time_of_year"].between(0, 1).all():
         raise InputError(

@@ -12,11 +12,12 @@ from spatialfish.assessment.arrays import Array
 
 @dataclass(frozen=True)
 class Regression:
-    """Coefficients with their covariance, and the residuals with their degrees of freedom."""
+    """Coefficients with their covariance, and the residuals with their variance."""
 
     coefficients: Array
     covariance: Array
     residuals: Array
+    variance: float
     degrees: int
 
     @property
@@ -40,4 +41,4 @@ def regress(design: Array, response: Array, *, least_variance: float = 0) -> Reg
     residuals = response - design @ coefficients
     degrees = len(design) - design.shape[1]
     variance = max(residuals @ residuals / degrees, least_variance)
-    return Regression(coefficients, variance * inverse @ inverse.T, residuals, degrees)
+    return Regression(coefficients, variance * inverse @ inverse.T, residuals, variance, degrees)

@@ -57,6 +57,27 @@ def new_figure(
     return figure, figure.subplots(rows, columns, **options)
 
 
+def panel_grid(
+    count: int, most_columns: int, *, row_height_in: float, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """Return a page-wide figure with as many rows of panels as it takes, and those panels."""
+    columns = min(count, most_columns)
+    rows = -(-count // columns)
+    height = 0.4 + row_height_in * rows
+    figure, grid = new_figure(rows, columns, height_in=height, squeeze=False, **options)
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return figure, list(grid.flat[:count])
+
+
+def amounts_across(axes: Axes, label: str) -> None:
+    """Label the horizontal axis in plain numbers, from zero."""
+    axes.set_xlabel(label)
+    axes.set_xlim(left=0)
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_formatter(FuncFormatter(_plain))
+
+
 def year_axis(axes: Axes) -> None:
     """Mark the horizontal axis in whole years."""
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spatialfish.assessment.equilibrium import fit_equilibrium
+from spatialfish.assessment.equilibrium.fit import fit_equilibrium
 from spatialfish.errors import InputError
 
 
@@ -60,7 +60,7 @@ def test_cpue_in_other_units_gives_the_same_msy(redfish):
         (np.arange(1, 9), np.arange(1, 9) ** 2, "has no maximum"),
         (np.ones(8), np.arange(1, 9), "does not vary"),
         (np.arange(1, 5), np.ones(4), "Too few years"),
-        (-np.ones(8), np.ones(8), "row 2: effort is -1"),
+        (-np.ones(8), np.ones(8), "row 2: '-1' in column 'effort'"),
     ],
 )
 def test_data_that_trace_no_curve_are_refused(effort, catch, message):
@@ -78,3 +78,16 @@ def test_the_current_cpue_is_in_the_unit_of_the_tables_own(cod):
     assert found.catch_at_current_cpue == pytest.approx(36_666, rel=2e-3)
     with pytest.raises(InputError, match="CPUE of 1840 is far from those of the table"):
         fit_equilibrium(cod, current_cpue=1840)
+
+
+def test_a_year_marked_partial_is_left_out_unless_it_is_kept():
+    effort = np.array([10, 20, 30, 40, 50, 60, 35])
+    catch = 8 * effort - 0.1 * effort**2  # MSY is 160
+    table = pd.DataFrame({"year": range(2001, 2008), "effort": effort, "catch_t": catch})
+    table = table.assign(partial=table.year == 2007, catch_t=catch * [1, 1, 1, 1, 1, 1, 0.25])
+    fit = fit_equilibrium(table, window=1)
+    assert values(fit).msy == pytest.approx(160)
+    assert any("2007 is marked partial" in note for note in fit.notes)
+    kept = fit_equilibrium(table, window=1, keep_unfinished_year=True)
+    assert values(kept).points == 7
+    assert any("2007 as partial" in text for text in kept.warnings)

@@ -75,3 +75,11 @@ def test_a_name_cannot_become_code():
 def test_bad_input_is_refused(catches, settings, message):
     with pytest.raises(InputError, match=message):
         export_indices(catches, INDICES, **settings)
+
+
+def test_no_catch_at_either_end_is_lost_in_silence():
+    index = {"cpue": pd.DataFrame({"year": [2020, 2021], "index": [1, 2], "se_log": 0.1})}
+    catches = pd.DataFrame({"year": [2020, 2021, 2022], "catch_t": [5, 5, None]})
+    assert "Left out for want of a catch: 2022." in export_indices(catches, index).notes
+    with pytest.raises(InputError, match="negative in 2022"):
+        export_indices(catches.fillna(-4), index)

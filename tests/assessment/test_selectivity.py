@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from spatialfish.assessment.cohort.fit import fit_cohort
-from spatialfish.assessment.selectivity import gear_selectivity
+from spatialfish.assessment.selectivity.gears import gear_selectivity
+from spatialfish.assessment.selectivity.mix import combine_selection
 from spatialfish.errors import InputError
 from spatialfish.simulate.cohorts import simulate_cohorts
 
@@ -103,3 +104,14 @@ def test_older_ages_of_a_gear_join_the_plus_group_of_the_cohort_analysis():
     fit = fit_cohort(pooled, m=0, terminal_f=log(2), plus_group=True)
     found = gear_selectivity(catch.assign(gear="net"), fit)
     assert found.mean.selection.tolist() == pytest.approx([1] * 4, abs=1e-4)
+
+
+def test_an_absent_row_is_not_skipped_in_the_mean():
+    with pytest.raises(InputError, match=r"no row for .* at age \d in 2001"):
+        gear_selectivity(STOCK.gears.iloc[1:], STOCK.truth)
+
+
+def test_a_selection_given_twice_is_not_averaged():
+    twice = pd.DataFrame({"gear": "net", "age": [1, 1, 2], "selection": [0, 1, 1]})
+    with pytest.raises(InputError, match="net at age 1 is given more than once"):
+        combine_selection(twice, mix={"net": 1})

@@ -147,7 +147,7 @@ def test_a_survey_stands_beside_commercial_sets_in_the_production_model(cli, dat
         "production.indices = ['cpue', 'survey']\n"
     )
     study = Study(read_project(tmp_path / "project.toml"))
-    series = {one.name: one.values for one in stock_data(study).series}
+    series = {one.name: one.values for one in stock_data(study).data.series}
     assert list(series) == ["cpue", "survey"]
     expected = survey_index(survey.sets, survey.strata, bootstrap=0).annual["index"]
     np.testing.assert_allclose(series["survey"], expected)

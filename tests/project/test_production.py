@@ -5,8 +5,10 @@ import pytest
 
 from spatialfish.errors import InputError
 from spatialfish.project.file import Project
-from spatialfish.project.steps.production import StatusWithheld, stock_data
+from spatialfish.project.removals import StatusWithheld
+from spatialfish.project.steps.production import stock_data
 from spatialfish.project.study import Study
+from spatialfish.report.production.stock import advice, status
 from spatialfish.simulate.fishery import simulate_fishery
 from spatialfish.simulate.stock import simulate_stock
 
@@ -55,7 +57,27 @@ def test_an_unfit_index_gives_no_status_unless_it_is_chosen(fishery):
         study.once("biomass", lambda: index)
     with pytest.raises(StatusWithheld, match=r'follows effort.*indices = \["swept-area"\]'):
         unasked.result("production")
-    assert "although it follows effort" in chosen.result("production").warnings[0]
+    fit = chosen.result("production")
+    assert "although it follows effort" in fit.warnings[0]
+    flag = "This rests on the swept-area index, which is unfit to judge the stock by."
+    assert fit.findings[0].endswith(flag)
+    assert status(fit).get_suptitle() == advice(fit).get_suptitle() == flag
+
+
+def test_the_doubts_of_an_index_reach_a_fit_that_is_run_alone(fishery):
+    study = study_of(fishery[1], file="landings.csv")
+    index = replace(study_of(fishery[1]).result("biomass"), warnings=("It is thin.",))
+    study.once("biomass", lambda: index)
+    assert "In the swept-area index: It is thin." in stock_data(study).data.warnings
+
+
+def test_the_export_keeps_the_unit_and_the_timing_of_an_index(fishery):
+    study = study_of(fishery[1], file="landings.csv", timing={"swept-area": "start"})
+    index = replace(study_of(fishery[1]).result("biomass"), unit="fish")
+    study.once("biomass", lambda: index)
+    exported = study.result("export")
+    assert exported.ss3_fleets.units.tolist() == [1, 0]  # tonnes of catch, then numbers
+    assert set(exported.indices.time_of_year) == {0}
 
 
 def test_without_landings_the_sets_give_the_catches_of_their_whole_years(fishery, tmp_path):
@@ -64,13 +86,13 @@ def test_without_landings_the_sets_give_the_catches_of_their_whole_years(fishery
     first, last = dates.dt.year.min(), dates.dt.year.max()
     sets[dates.between(f"{first}-07-01", f"{last}-03-31")].to_parquet(tmp_path / "cut.parquet")
     study = study_of(tmp_path, "cut.parquet")
-    data, fit = stock_data(study), study.result("production")
+    data, fit = stock_data(study).data, study.result("production")
     assert data.years.tolist() == list(range(first + 1, last))
     assert data.catch[0] == pytest.approx(sets.catch_kg[dates.dt.year == first + 1].sum() / 1000)
     assert "only part of the removals" in fit.warnings[0]
     assert fit.findings[0].endswith("takes the sets for all the removals.")
-    assert any(f"{first} stays out" in note for note in fit.notes)
-    assert stock_data(study_of(tmp_path, "cut.parquet", keep=True)).years[-1] == last
+    assert any(f"{first} is left out" in note for note in fit.notes)
+    assert stock_data(study_of(tmp_path, "cut.parquet", keep=True)).data.years[-1] == last
 
 
 def test_the_catches_of_a_survey_are_not_taken_for_removals(fishery, tmp_path):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,16 +11,17 @@ from spatialfish.assessment.catchability import sentences
 from spatialfish.assessment.catchability.catch_curves import mortality_table
 from spatialfish.assessment.catchability.crowding import crowding_table, yearly_measures
 from spatialfish.assessment.catchability.density import density_table, error_table, power_table
+from spatialfish.assessment.catchability.from_cohort import from_cohort
 from spatialfish.assessment.catchability.from_production import from_production
-from spatialfish.assessment.catchability.pairs import Evidence, Pair
-from spatialfish.assessment.catchability.sources import from_cohort, from_table
+from spatialfish.assessment.catchability.from_table import from_table
+from spatialfish.assessment.catchability.pairs import Evidence, Pair, Refits
 from spatialfish.assessment.catchability.trends import trend_table
 from spatialfish.assessment.cohort.fit import CohortFit
 from spatialfish.assessment.production.result import ProductionFit
 from spatialfish.errors import InputError, require_choice
 from spatialfish.read.at_age import AtAge
 from spatialfish.resampling import DEFAULT_SEED
-from spatialfish.results import Result
+from spatialfish.results import Result, count
 
 Source: TypeAlias = pd.DataFrame | AtAge | CohortFit | ProductionFit
 _FEWEST_TRIALS = 100
@@ -101,6 +102,8 @@ def analyse_catchability(
         by default those after the peak.
     trials
         Refits to indices simulated with constant q, which calibrate the tests of a fitted source.
+    seed
+        Of those trials, and of the simulations of error in abundance.
 
     Examples
     --------
@@ -111,54 +114,42 @@ def analyse_catchability(
     >>> found.slope.round(6).item(), found.verdict.item()
     (0.5, 'hyperstable')
     """
-    if 0 < trials < _FEWEST_TRIALS or not 0 <= (abundance_cv or 0) < np.inf:
+    if trials and trials < _FEWEST_TRIALS:
         raise InputError(
-            f"The tests cannot use {trials} trials and a CV of abundance of {abundance_cv or 0}.",
-            f"Ask for {_FEWEST_TRIALS} trials or more, or none, and give a CV of zero or more.",
+            f"{count(trials, 'trial')} cannot calibrate the tests.",
+            f"Ask for {_FEWEST_TRIALS} trials or more, or none.",
         )
-    refits = {"without_index": without_index, "trials": trials, "seed": seed}
-    evidence = _gather(sources, [str(name) for name in indices], further_indices or {}, refits)
+    if not 0 <= (abundance_cv or 0) < np.inf:
+        raise InputError(f"The CV of abundance cannot be {abundance_cv}.", "Give zero or more.")
+    names, refits = [str(name) for name in indices], Refits(without_index, trials, seed)
+    evidence = _gather(sources, names, further_indices or {}, refits)
     pairs = [_with_error(pair, abundance_cv) for pair in evidence.pairs]
-    powers = [(_with_error(pair, abundance_cv), se) for pair, se in evidence.powers]
-    density, trends = density_table(pairs), trend_table(pairs)
-    tables = {"density": density, "q": _q_table(pairs), "trends": trends}
-    tables["error"] = error_table(pairs, seed)
-    findings = [sentences.on_density(density), *sentences.on_trends(trends)]
 
+    tables = {"density": density_table(pairs), "q": _q_table(pairs), "trends": trend_table(pairs)}
+    tables["error"] = error_table(pairs, seed)
     if aged := [pair.converged() for pair in pairs if np.isfinite(pair.cumulative_f).any()]:
         tables |= {"density_converged": density_table(aged), "trends_converged": trend_table(aged)}
-        what = "The converged part alone, where cumulative F is 2 or more,"
-        findings.append(sentences.on_repeat(what, density, tables["density_converged"]))
-    if powers:
+    if powers := [(_with_error(pair, abundance_cv), se) for pair, se in evidence.powers]:
         tables["power"] = power_table(powers)
-        what = "A cohort analysis that fits a power for each series"
-        own = density[density["source"] == "cohort"]
-        findings.append(sentences.on_repeat(what, own, tables["power"]))
     if len(mortality := mortality_table(pairs, years=catch_curve_years, ages=catch_curve_ages)):
         tables["mortality"] = mortality
-        findings.append(sentences.on_mortality(mortality))
     elif catch_curve_years or catch_curve_ages:
-        evidence.warnings.append(
-            "There is no catch curve: it needs an index of three single ages or more, two of them "
-            "fully recruited, over at least two years."
-        )
+        evidence.warnings.append(sentences.NO_CATCH_CURVE)
     measures = None if distribution is None else yearly_measures(distribution)
     if measures is not None:
         tables["crowding"] = crowding_table(pairs, measures)
-        findings.append(sentences.on_crowding(tables["crowding"], density))
-        evidence.notes.append(
-            "Range and overlap are seen only where the sets are, and share their sampling error "
-            "with any index made from those sets. A link to catchability does not prove a cause."
-        )
+        evidence.notes.append(sentences.ON_MEASURES)
+
+    findings = tuple(sentences.findings(tables))
     error_given = any(pair.error_variance.any() for pair in pairs)
-    doubts = sentences.doubts(density, trends, tables["error"], error_given=error_given)
+    doubts = [*sentences.doubts(tables, error_given=error_given), *evidence.warnings]
     if all(pair.age.isdigit() for pair in pairs):  # else some are groups, and all stay text
         tables = {name: t.astype({"age": int}) if "age" in t else t for name, t in tables.items()}
     return Catchability(
         **tables,
         measures=measures,
-        findings=tuple(findings),
-        warnings=tuple(dict.fromkeys([*doubts, *evidence.warnings])),
+        findings=findings,
+        warnings=tuple(dict.fromkeys(doubts)),
         notes=tuple(dict.fromkeys(evidence.notes)),
     )
 
@@ -167,7 +158,7 @@ def _gather(
     sources: Sequence[Source],
     names: list[str],
     further: Mapping[str, pd.DataFrame],
-    refits: dict[str, Any],
+    refits: Refits,
 ) -> Evidence:
     evidence = Evidence()
     if further and not any(isinstance(source, ProductionFit) for source in sources):
@@ -177,16 +168,17 @@ def _gather(
         require_choice("index", name, dict.fromkeys([*known, *further]))
     for source in sources:
         if isinstance(source, CohortFit):
-            from_cohort(source.solution, names, evidence, **refits)
+            from_cohort(source.solution, names, evidence, refits)
         elif isinstance(source, ProductionFit):
-            from_production(source.solution, names, evidence, further, **refits)
-        elif refits["without_index"]:
+            from_production(source.solution, names, evidence, further, refits)
+        elif refits.without_index:
             raise InputError(
                 "Abundance from a table cannot be fitted again without an index.",
                 "Leave out --without-index, or start from cohort or production.",
             )
         elif isinstance(source, AtAge):
             evidence.notes += source.notes
+            evidence.warnings += source.warnings
             from_table(source.table, names, evidence)
         else:
             from_table(source, names, evidence)

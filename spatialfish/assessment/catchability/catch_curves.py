@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.assessment.catchability.pairs import Pair
+from spatialfish.assessment.regression import regress
 
-RECENT_YEARS = 6
+_RECENT_YEARS = 6
 _FEWEST_AGES = 3
 _COLUMNS = ["series", "z", "se", "first_age", "last_age", "first_year", "last_year", "r2"]
 
@@ -30,7 +31,7 @@ def mortality_table(
             continue
         values = pd.concat(parts)
         last = values["year"].max()
-        recent = values[values["year"].between(*years or (last - RECENT_YEARS + 1, last))]
+        recent = values[values["year"].between(*years or (last - _RECENT_YEARS + 1, last))]
         if curve := _curve(recent, ages):
             rows.append({"series": survey} | curve)
     return pd.DataFrame(rows, columns=_COLUMNS)
@@ -40,26 +41,24 @@ def _curve(values: pd.DataFrame, span: tuple[int, int] | None) -> dict[str, floa
     ages, age_of = np.unique(values["age"], return_inverse=True)
     born, class_of = np.unique(values["year"] - values["age"], return_inverse=True)
     design = np.hstack([np.eye(len(ages))[age_of], np.eye(len(born))[class_of][:, 1:]])
-    degrees = len(design) - design.shape[1]
-    if degrees < 1 or np.linalg.matrix_rank(design) < design.shape[1]:
+    if len(design) <= design.shape[1] or np.linalg.matrix_rank(design) < design.shape[1]:
         return None
-    logs, inverse = values["log"].to_numpy(), np.linalg.pinv(design)
-    effects = inverse @ logs
+    logs = values["log"].to_numpy()
+    fitted = regress(design, logs)
     if span is None:
-        peak = effects[: len(ages)].argmax()  # the peak itself may not be fully selected
+        peak = fitted.coefficients[: len(ages)].argmax()  # which may not be fully selected itself
         span = ages[peak + (len(ages) - peak > _FEWEST_AGES)], ages[-1]
     used = np.flatnonzero((ages >= span[0]) & (ages <= span[1]))
     if len(used) < 2:
         return None
     centred = ages[used] - ages[used].mean()
-    contrast = -centred / (centred @ centred) @ inverse[used]
-    squares, total = ((logs - design @ effects) ** 2).sum(), logs.var() * len(logs)
+    contrast = -centred / (centred @ centred)  # minus the slope of the ages' effects
     return {
-        "z": contrast @ logs,
-        "se": np.sqrt(contrast @ contrast * squares / degrees),
+        "z": contrast @ fitted.coefficients[used],
+        "se": np.sqrt(contrast @ fitted.covariance[np.ix_(used, used)] @ contrast),
         "first_age": ages[used[0]],
         "last_age": ages[used[-1]],
         "first_year": values["year"].min(),
         "last_year": values["year"].max(),
-        "r2": 1 - squares / total if total else np.nan,
+        "r2": 1 - fitted.residuals.var() / logs.var() if logs.var() else np.nan,
     }

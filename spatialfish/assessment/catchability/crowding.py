@@ -5,15 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from spatialfish.assessment.catchability.density import TOO_FEW, verdict
+from spatialfish.assessment.catchability.lines import FEWEST_YEARS, Line, on_terms
 from spatialfish.assessment.catchability.pairs import Pair
-from spatialfish.assessment.catchability.regression import (
-    FEWEST_YEARS,
-    Line,
-    adjusted_p,
-    regress,
-)
-from spatialfish.assessment.checks import require_table
+from spatialfish.assessment.catchability.significance import TOO_FEW, adjusted_p, verdict
+from spatialfish.assessment.checks import require_yearly
 from spatialfish.errors import InputError
 from spatialfish.results import listing
 
@@ -33,15 +28,13 @@ _COLUMNS = [
 
 def yearly_measures(distribution: pd.DataFrame) -> pd.DataFrame:
     """Return the measures by year, blank where they have no logarithm or the year is partial."""
-    require_table(distribution, ["year"], "distribution")
-    present = [name for name in MEASURES if name in distribution]
-    if not present or distribution["year"].duplicated().any():
+    require_yearly(distribution, [], "distribution")
+    if not (present := [name for name in MEASURES if name in distribution]):
         raise InputError(
-            "The table of distribution has no measure of it, or has a year twice.",
-            f"Give one row a year, with any of {listing(MEASURES)}.",
+            "The table of distribution has no measure of it.", f"Give any of {listing(MEASURES)}."
         )
     if "partial" in distribution:
-        distribution = distribution[~distribution["partial"].astype(bool)]
+        distribution = distribution[~distribution["partial"].isin([True])]
     measures = distribution.set_index("year")[present].astype(float)
     return measures.where(measures > 0)
 
@@ -70,5 +63,5 @@ def _crowding(whole: Pair, measure: pd.Series) -> dict[str, object]:
             (line.x * density.x).sum() / np.sqrt(line.squares * density.squares)
         ).item(),
         "density_slope": density.slope.item(),
-        "density_slope_given_measure": regress(pair.index, pair.abundance, logs).estimate[0],
+        "density_slope_given_measure": on_terms(pair.index, pair.abundance, logs).coefficients[0],
     }

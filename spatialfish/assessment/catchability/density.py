@@ -5,18 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from spatialfish.assessment.catchability.lines import FEWEST_YEARS, Line, on_terms
 from spatialfish.assessment.catchability.pairs import Pair
-from spatialfish.assessment.catchability.regression import (
+from spatialfish.assessment.catchability.significance import (
     ALPHA,
-    FEWEST_YEARS,
-    Line,
+    TOO_FEW,
     adjusted_p,
-    regress,
     two_sided,
+    verdict,
 )
 
-TOO_FEW, NO_EVIDENCE = "too few data", "no evidence"
-USUAL_CVS = (0.1, 0.2, 0.3)
+_USUAL_CVS = (0.1, 0.2, 0.3)
 _COLUMNS = [
     *("age", "slope", "se", "f_statistic", "p_value", "series", "source", "years", "fitted"),
     *("p_adjusted", "verdict", "overturning_cv", "autocorrelation"),
@@ -24,13 +23,6 @@ _COLUMNS = [
 ]
 _CV_STEPS = np.arange(1, 151) / 100
 _ERROR_TRIALS = 1000
-
-
-def verdict(p_value: float, slope: float, falling: str, rising: str) -> str:
-    """Name the outcome of a test of a slope against zero."""
-    if np.isnan(p_value):
-        return TOO_FEW
-    return NO_EVIDENCE if p_value >= ALPHA else falling if slope < 0 else rising
 
 
 def density_table(pairs: Sequence[Pair]) -> pd.DataFrame:
@@ -49,7 +41,7 @@ def _density(pair: Pair) -> dict[str, object]:
     p, t = adjusted_p(line, pair.years, null, np.append(known, np.log1p(_CV_STEPS**2)))
     outcome = verdict(p[0], t[0], "hyperstable", "hyperdepleted")
     overturning = _CV_STEPS[(p[1:] >= ALPHA) | (t[1:] > 0)]
-    with_trend = regress(pair.index, pair.abundance, pair.years)
+    with_trend = on_terms(pair.index, pair.abundance, pair.years)
     return row | {
         "slope": 1 + slope,
         "se": se,
@@ -57,11 +49,9 @@ def _density(pair: Pair) -> dict[str, object]:
         "p_value": two_sided(slope / se, line.degrees),
         "p_adjusted": p[0],
         "verdict": outcome,
-        "overturning_cv": overturning[0]
-        if outcome == "hyperstable" and overturning.size
-        else np.nan,
+        "overturning_cv": next(iter(overturning), np.nan) if outcome == "hyperstable" else np.nan,
         "autocorrelation": line.autocorrelation(pair.years).item(),
-        "slope_with_trend": with_trend.estimate[0],
+        "slope_with_trend": with_trend.coefficients[0],
         "se_with_trend": with_trend.se[0],
     }
 
@@ -88,7 +78,7 @@ def error_table(pairs: Sequence[Pair], seed: int) -> pd.DataFrame:
         spread = line.squares.item() / (len(pair.years) - 1)
         in_abundance, in_index = random.normal(size=(2, len(pair.years), _ERROR_TRIALS))
         given = round(float(np.sqrt(np.expm1(pair.error_variance.mean()))), 3)
-        for cv in sorted({*USUAL_CVS, given} - {0}):
+        for cv in sorted({*_USUAL_CVS, given} - {0}):
             error = np.log1p(cv**2)
             row = pair.key | {"abundance_cv": cv}
             if error < spread:

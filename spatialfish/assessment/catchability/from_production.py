@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.assessment.arrays import Array
-from spatialfish.assessment.catchability.pairs import Evidence, Pair
-from spatialfish.assessment.catchability.regression import FEWEST_YEARS, Line
-from spatialfish.assessment.catchability.sources import too_few_trials
-from spatialfish.assessment.checks import require_table
+from spatialfish.assessment.catchability.lines import FEWEST_YEARS, Line
+from spatialfish.assessment.catchability.pairs import Evidence, Pair, Refits
+from spatialfish.assessment.checks import require_yearly
 from spatialfish.assessment.production.estimate import Estimate
 from spatialfish.assessment.production.inputs import leaving_out
 from spatialfish.assessment.production.methods import draw, search
@@ -25,10 +24,7 @@ def from_production(
     names: Collection[str],
     evidence: Evidence,
     further: Mapping[str, pd.DataFrame],
-    *,
-    without_index: bool,
-    trials: int,
-    seed: int,
+    refits: Refits,
 ) -> None:
     """Add the indices of a production model, and further ones that it was not fitted to."""
     model = estimate.model
@@ -36,14 +32,14 @@ def from_production(
     outside = [
         name for name in further if name not in model.indices and (not names or name in names)
     ]
-    if tested and without_index:
-        evidence.pairs += [_left_out(model, name, evidence, trials, seed) for name in tested]
+    if tested and refits.without_index:
+        evidence.pairs += [_left_out(model, name, evidence, refits) for name in tested]
         tested = []
     if not (tested or outside):
         return
-    draws = _draws(estimate, evidence, trials, seed) if outside or not model.state_space else None
+    draws = _draws(estimate, evidence, refits) if outside or not model.state_space else None
     for name in outside:
-        evidence.pairs.append(_outside(estimate, draws, name, further[name], seed))
+        evidence.pairs.append(_outside(estimate, draws, name, further[name], refits.seed))
     if tested:
         whole = _fitted(estimate, draws, evidence)
         evidence.pairs += [_one_index(model, whole, name) for name in tested]
@@ -72,7 +68,7 @@ def _fitted(estimate: Estimate, draws: Draws | None, evidence: Evidence) -> Pair
     return replace(whole, null_q=null_q, null_abundance=biomass)
 
 
-def _left_out(model: Model, name: str, evidence: Evidence, trials: int, seed: int) -> Pair:
+def _left_out(model: Model, name: str, evidence: Evidence, refits: Refits) -> Pair:
     if len(model.indices) == 1:
         raise InputError(
             f"Without {name} the production model has no index to fit.",
@@ -81,16 +77,16 @@ def _left_out(model: Model, name: str, evidence: Evidence, trials: int, seed: in
         )
     estimate = search(leaving_out(model, name))
     pair = _one_index(model, _observations(model, estimate), name)
-    if not (draws := _draws(estimate, evidence, trials, seed)):
+    if not (draws := _draws(estimate, evidence, refits)):
         return pair
     own = model.index_of == model.indices.index(name)
-    return _with_trials(pair, compared_biomass(model, draws.stocks)[:, own], seed)
+    return _with_trials(pair, compared_biomass(model, draws.stocks)[:, own], refits.seed)
 
 
 def _outside(
     estimate: Estimate, draws: Draws | None, name: str, annual: pd.DataFrame, seed: int
 ) -> Pair:
-    require_table(annual, ["year", "index"], name)
+    require_yearly(annual, ["index"], name)
     years = estimate.model.data.years
     values = annual.set_index("year")["index"].reindex(years).to_numpy(float)
     seen = values > 0
@@ -129,13 +125,13 @@ def _one_index(model: Model, whole: Pair, name: str) -> Pair:
     return replace(own, series=name, survey=name)
 
 
-def _draws(estimate: Estimate, evidence: Evidence, trials: int, seed: int) -> Draws | None:
-    if not trials:
+def _draws(estimate: Estimate, evidence: Evidence, refits: Refits) -> Draws | None:
+    if not refits.trials:
         return None
     try:
-        draws = draw(estimate, trials, seed)
+        draws = draw(estimate, refits.trials, refits.seed)
     except ConvergenceError:
-        evidence.warnings.append(too_few_trials("production model"))
+        evidence.uncalibrated("production model")
         return None
     if estimate.model.state_space:
         evidence.warnings.append(

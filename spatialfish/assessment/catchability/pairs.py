@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from spatialfish.assessment.arrays import Array
-from spatialfish.assessment.catchability.regression import Line
+from spatialfish.assessment.catchability.lines import Line
 from spatialfish.assessment.cohort.reconstruction import CONVERGED_F
 
 
@@ -94,6 +94,22 @@ class Evidence:
     powers: list[tuple[Pair, float]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def uncalibrated(self, model: str) -> None:
+        """Say that a model could not be refitted often enough to calibrate the tests."""
+        self.warnings.append(
+            f"Most refits of the {model} to simulated indices failed, so the tests do not allow "
+            "for the error of that fit, and may reject too often."
+        )
+
+
+@dataclass(frozen=True)
+class Refits:
+    """How a fitted source is refitted: without the index under test, and to simulated indices."""
+
+    without_index: bool
+    trials: int
+    seed: int
 
 
 def label(series: str, age: object) -> str:

@@ -1,19 +1,49 @@
 """What the tests of catchability show, and the reasons to doubt them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from spatialfish.assessment.catchability.crowding import CROWDING, MEASURES
-from spatialfish.assessment.catchability.density import NO_EVIDENCE, TOO_FEW
 from spatialfish.assessment.catchability.pairs import label
-from spatialfish.assessment.catchability.regression import ALPHA, FEWEST_FOR_VERDICT, holm
+from spatialfish.assessment.catchability.significance import (
+    ALPHA,
+    FEWEST_FOR_VERDICT,
+    NO_EVIDENCE,
+    TOO_FEW,
+    holm,
+)
 from spatialfish.results import count, listing, percent
 
+NO_CATCH_CURVE = (
+    "There is no catch curve: it needs an index of three single ages or more, two of them fully "
+    "recruited, over at least two years."
+)
+ON_MEASURES = (
+    "Range and overlap are seen only where the sets are, and share their sampling error with any "
+    "index made from those sets. A link to catchability does not prove a cause."
+)
 _KEYS = ["series", "age", "source"]
 _TELLING_CV = 0.2
 _WEAK_SE = 0.2
+
+
+def findings(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """Say what each of the tests that were made found."""
+    density = tables["density"]
+    yield _on_density(density)
+    yield from _on_trends(tables["trends"])
+    if "density_converged" in tables:
+        what = "The converged part alone, where cumulative F is 2 or more,"
+        yield _on_repeat(what, density, tables["density_converged"])
+    if "power" in tables:
+        what = "A cohort analysis that fits a power for each series"
+        yield _on_repeat(what, density[density["source"] == "cohort"], tables["power"])
+    if "mortality" in tables:
+        yield _on_mortality(tables["mortality"])
+    if "crowding" in tables:
+        yield _on_crowding(tables["crowding"], density)
 
 
 def _names(rows: pd.DataFrame, most: int = 6) -> str:
@@ -50,7 +80,7 @@ def _sentence(opening: str, text: str) -> str:
     return f"{opening}{text}." if opening else f"{text[0].upper()}{text[1:]}."
 
 
-def on_density(density: pd.DataFrame) -> str:
+def _on_density(density: pd.DataFrame) -> str:
     """Say whether the indices follow abundance in proportion."""
     tested = _tested(density)
     if tested.empty:
@@ -80,7 +110,7 @@ def on_density(density: pd.DataFrame) -> str:
     return " ".join(parts)
 
 
-def on_trends(trends: pd.DataFrame) -> Iterator[str]:
+def _on_trends(trends: pd.DataFrame) -> Iterator[str]:
     """Say how catchability moved over the years."""
     parts = [
         _sentence(
@@ -99,7 +129,7 @@ def on_trends(trends: pd.DataFrame) -> Iterator[str]:
         yield f"Catchability followed a curve, not one steady rate, for {_names(curved)}."
 
 
-def on_repeat(what: str, density: pd.DataFrame, repeat: pd.DataFrame) -> str:
+def _on_repeat(what: str, density: pd.DataFrame, repeat: pd.DataFrame) -> str:
     """Say how far a second test of density dependence agrees with the first."""
     keys = [key for key in _KEYS if key in repeat]
     both = _tested(density).merge(
@@ -116,7 +146,7 @@ def on_repeat(what: str, density: pd.DataFrame, repeat: pd.DataFrame) -> str:
     return f"{text}; it gives {', and '.join(changes)}." if changes else f"{text}."
 
 
-def on_mortality(mortality: pd.DataFrame) -> str:
+def _on_mortality(mortality: pd.DataFrame) -> str:
     """Give the total mortality of the catch curves."""
     parts = [
         f"{row.z:.2f} (standard error {row.se:.2f}) for {label(row.series, 'all')} at ages "
@@ -129,7 +159,7 @@ def on_mortality(mortality: pd.DataFrame) -> str:
     )
 
 
-def on_crowding(crowding: pd.DataFrame, density: pd.DataFrame) -> str:
+def _on_crowding(crowding: pd.DataFrame, density: pd.DataFrame) -> str:
     """Say whether CPUE stays high because fish and fleet crowd together."""
     if _tested(crowding).empty:
         return "The sets share too few years with the indices to set catchability against crowding."
@@ -162,10 +192,9 @@ def on_crowding(crowding: pd.DataFrame, density: pd.DataFrame) -> str:
     return _sentence(hint, f"CPUE may stay high {because}: {link}. {moved}, so more is at work")
 
 
-def doubts(
-    density: pd.DataFrame, trends: pd.DataFrame, error: pd.DataFrame, *, error_given: bool
-) -> Iterator[str]:
+def doubts(tables: Mapping[str, pd.DataFrame], *, error_given: bool) -> Iterator[str]:
     """Give the reasons to doubt the test of density dependence."""
+    density, trends, error = tables["density"], tables["trends"], tables["error"]
     flat = density[density["verdict"] == "hyperstable"]
     simulated = error[error["abundance_cv"] == _TELLING_CV].merge(flat[_KEYS]).dropna()
     if len(simulated) and not error_given:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from spatialfish.assessment.catchability.density import TOO_FEW, verdict
+from spatialfish.assessment.catchability.lines import FEWEST_YEARS, on_terms
 from spatialfish.assessment.catchability.pairs import Pair
-from spatialfish.assessment.catchability.regression import (
+from spatialfish.assessment.catchability.significance import (
     ALPHA,
-    FEWEST_YEARS,
+    TOO_FEW,
     adjusted_p,
-    regress,
     two_sided,
+    verdict,
 )
 
 _COLUMNS = [
@@ -33,11 +33,11 @@ def _trend(pair: Pair) -> dict[str, object]:
     time = pair.years - pair.years.mean()
     line, null = pair.lines(time)
     (p_adjusted,), (t,) = adjusted_p(line, pair.years, null)
-    straight, curved = regress(pair.q, time), regress(pair.q, time, time**2)
+    straight, curved = on_terms(pair.q, time), on_terms(pair.q, time, time**2)
     # The t test of the last term is the F test of its sequential sum of squares.
-    p_quadratic = two_sided(curved.estimate[1] / curved.se[1], curved.degrees)
+    p_quadratic = two_sided(curved.coefficients[1] / curved.se[1], curved.degrees)
     chosen = curved if p_quadratic < ALPHA else straight
-    linear, quadratic = np.append(chosen.estimate, 0)[:2]
+    quadratic = curved.coefficients[1] if chosen is curved else 0.0
     variance = pair.q.var(ddof=1)
     return row | {
         "slope": line.slope.item(),
@@ -48,10 +48,8 @@ def _trend(pair: Pair) -> dict[str, object]:
         "p_quadratic": p_quadratic,
         "model": "quadratic" if chosen is curved else "linear",
         "middle_year": pair.years.mean(),
-        "intercept": pair.q.mean() - quadratic * (time**2).mean(),
-        "linear": linear,
+        "intercept": chosen.coefficients[-1],
+        "linear": chosen.coefficients[0],
         "quadratic": quadratic,
-        "adjusted_r2": 1 - chosen.squares / chosen.degrees / variance
-        if variance > 1e-12
-        else np.nan,
+        "adjusted_r2": 1 - chosen.variance / variance if variance > 1e-12 else np.nan,
     }

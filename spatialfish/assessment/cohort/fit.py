@@ -1,7 +1,7 @@
 """Virtual population analysis, from a given terminal F or tuned to indices."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -126,6 +126,8 @@ def fit_cohort(
         Trials for bias-corrected intervals. With none, the intervals are linearised.
     retrospective
         Years to peel off a tuned fit, for Mohn's ρ.
+    seed
+        Of the bootstrap.
 
     Examples
     --------
@@ -162,44 +164,36 @@ def fit_cohort(
     notes, warnings = list(given.notes), list(given.warnings)
     if m is None and "m" not in given.table:
         notes.append(f"Natural mortality was not given, and is taken as {DEFAULT_M}.")
-    if isinstance(indices, AtAge):
-        notes += indices.notes
-        indices = indices.table
-    tidy = None if indices is None else tidy_indices(indices)
+    if plus_group is None:
+        warnings += sentences.on_oldest_age(stock, lowestoft=given.hides_plus_group)
+    tidy = None
     if indices is not None:
-        notes += sentences.on_indices(indices)
+        read = indices if isinstance(indices, AtAge) else AtAge(table=indices)
+        tidy = tidy_indices(read.table)
+        notes += [*read.notes, *sentences.on_indices(read.table)]
+        warnings += read.warnings
     dropped, powered = named_indices(tidy, drop_indices), named_indices(tidy, power_indices)
-    solution = (model := Model(stock, rules, tidy, dropped, powered)).solve()
-    notes += sentences.assumptions(model, summary)
-
+    solution = Model(stock, rules, tidy, dropped, powered).solve()
+    notes += sentences.assumptions(solution.model, summary)
     trials = _bootstrap(solution, bootstrap, seed, notes, warnings) if bootstrap else None
-    tables = Tables(solution, summary, trials)
+    fit = _tabulated(solution, summary, trials)
+    fit = replace(fit, warnings=(*warnings, *fit.warnings), notes=tuple(notes))
+    return _with_peels(fit, summary, retrospective)
+
+
+def _tabulated(solution: Solution, summary: Summary, trials: Trials | None) -> CohortFit:
+    model, tables = solution.model, Tables(solution, summary, trials)
     yearly, survivors = tables.summary(), tables.survivors()
-    findings = list(sentences.findings(solution, summary, yearly))
-    warnings += sentences.doubts(solution, survivors, plus_stated=plus_group is not None)
-    if plus_group is None and given.hides_plus_group:
-        warnings.append(
-            f"Lowestoft files do not say whether age {stock.ages[-1]} is a plus group, as it often "
-            "is. It was taken as a true age; say which with --plus-group or --no-plus-group."
-        )
-    peeled = _peel(solution, summary, retrospective) if model.tuned else None
-    if peeled is not None:
-        found, doubted = sentences.on_rho(peeled.rho)
-        findings += found
-        warnings += [*doubted, *peeled.warnings]
     return CohortFit(
         numbers=tables.numbers(),
         summary=yearly,
         survivors=survivors,
-        catchability=None if tidy is None else tables.catchability(),
-        residuals=None if tidy is None else tables.residuals(),
-        rho=None if peeled is None else peeled.rho,
-        retrospective=None if peeled is None else peeled.paths,
+        catchability=None if model.indices is None else tables.catchability(),
+        residuals=None if model.indices is None else tables.residuals(),
         objective=solution.objective if model.tuned else None,
         solution=solution,
-        findings=tuple(findings),
-        warnings=tuple(warnings),
-        notes=tuple(notes),
+        findings=tuple(sentences.findings(solution, summary, yearly)),
+        warnings=tuple(sentences.doubts(solution, survivors)),
     )
 
 
@@ -270,16 +264,24 @@ def _bootstrap(
     return drawn
 
 
-def _peel(solution: Solution, summary: Summary, peels: int) -> peeling.Retrospective | None:
-    model = solution.model
+def _with_peels(fit: CohortFit, summary: Summary, peels: int) -> CohortFit:
+    model = fit.solution.model
     peels = min(peels, len(model.stock.years) - _SHORTEST_PEEL_YEARS)
-    if peels < 1:
-        return None
-    full = summary.table(solution)
-    return peeling.retrospective(
+    if peels < 1 or not model.tuned:
+        return fit
+    full = summary.table(fit.solution)
+    peeled = peeling.retrospective(
         full,
         lambda year: summary.table(model.until(year).solve()),
         quantities=list(full.columns[1:]),
         last_year=int(model.stock.years[-1]),
         peels=peels,
+    )
+    found, doubted = sentences.on_rho(peeled.rho)
+    return replace(
+        fit,
+        rho=peeled.rho,
+        retrospective=peeled.paths,
+        findings=(*fit.findings, *found),
+        warnings=(*fit.warnings, *doubted, *peeled.warnings),
     )

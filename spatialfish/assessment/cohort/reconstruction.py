@@ -13,7 +13,10 @@ from spatialfish.assessment.cohort.stock import Stock
 from spatialfish.errors import InputError
 
 CONVERGED_F = 2.0
-"""The cumulative F beyond which a cohort's numbers hardly depend on its survivors (Pope 1972)."""
+"""The cumulative F beyond which a cohort's numbers hardly depend on its survivors.
+
+It is the criterion of Swain et al. (1994).
+"""
 
 
 @dataclass(frozen=True, kw_only=True)

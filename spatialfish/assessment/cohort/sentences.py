@@ -11,16 +11,16 @@ from spatialfish.assessment.cohort.stock import Stock, cell_names
 from spatialfish.assessment.cohort.tables import Summary
 from spatialfish.assessment.cohort.terminal import SELECTION_YEARS
 from spatialfish.assessment.cohort.tuning import Model, Solution
+from spatialfish.assessment.retrospective import rho_finding, rho_warning
 from spatialfish.read.at_age import age_label
 from spatialfish.results import count, listing, number, percent
 
-NAMES = {
+_NAMES = {
     "recruits": "recruitment",
     "mean_f": "mean F",
     "biomass": "biomass",
     "ssb": "spawning biomass",
 }
-_LARGE_RHO = 0.2
 _VAGUE_SE_LOG = 0.7
 _HIGH_F = 3.0
 _SHARED_ERROR = 0.15
@@ -42,9 +42,9 @@ def findings(solution: Solution, summary: Summary, table: pd.DataFrame) -> Itera
     model, last = solution.model, table.iloc[-1]
 
     def stated(name: str, unit: str = "") -> str:
-        low, high = last[f"{name}_lower"], last[f"{name}_upper"]
-        interval = f" (95 % interval {number(low, 3)} to {number(high, 3)})" * bool(low >= 0)
-        return f"{number(last[name], 3)}{unit}{interval}"
+        middle, low, high = (last[f"{name}{end}"] for end in ("", "_lower", "_upper"))
+        interval = f" (95 % interval {number(low, 3)}{unit} to {number(high, 3)}{unit})"
+        return f"{number(middle, 3)}{unit}{'' if np.isnan(low) else interval}"
 
     ages = _ages(model.stock, summary.f_columns)
     text = f"In {last['year']:.0f}, F at {ages} was {stated('mean_f')}"
@@ -52,7 +52,7 @@ def findings(solution: Solution, summary: Summary, table: pd.DataFrame) -> Itera
         if (name := summary.weight_column(kind)) in table and table[name].max() > 0:
             peak = table.loc[table[name].idxmax()]
             standing = f"{percent(last[name] / peak[name])} of its peak in {peak['year']:.0f}"
-            text += f", and {NAMES[kind]} was {stated(name, ' t' * bool(summary.catch_unit))}, "
+            text += f", and {_NAMES[kind]} was {stated(name, ' t' * bool(summary.catch_unit))}, "
             text += "its highest" if peak["year"] == last["year"] else standing
             break
     yield f"{text}."
@@ -67,24 +67,10 @@ def findings(solution: Solution, summary: Summary, table: pd.DataFrame) -> Itera
 
 def on_rho(rho: pd.DataFrame) -> tuple[list[str], list[str]]:
     """Return the findings and the warnings of a retrospective analysis."""
-    known = rho.dropna()
-    if known.empty:
-        return [], []
-    names = [NAMES[name.removesuffix("_t")] for name in known["quantity"]]
-    values = dict(zip(names, known["rho"], strict=True))
-    parts = [f"{round(value, 2) + 0:+.2f} for {name}" for name, value in values.items()]
-    found = [f"Mohn's ρ over {count(known['peels'].max(), 'peel')} is {listing(parts)}."]
-    large = [
-        f"{name} too {'high' if value > 0 else 'low'} by {percent(abs(value))}"
-        for name, value in values.items()
-        if abs(value) > _LARGE_RHO and name in ("mean F", "spawning biomass")
-    ]
-    doubt = (
-        f"Against the full fit, fits that ended earlier put their last year's {listing(large)} on "
-        "average. If the peels err the same way, suspect the catches, M or a change in "
-        "catchability, and expect this year's figures to be revised beyond their intervals."
-    )
-    return found, [doubt] if large else []
+    labels = {name: _NAMES[name.removesuffix("_t")] for name in rho["quantity"]}
+    # Advice rests on F and on the last of the weights: spawning biomass, if there is that.
+    telling = {name: labels[name] for name in ("mean_f", list(labels)[-1])}
+    return list(rho_finding(rho, labels)), list(rho_warning(rho, telling))
 
 
 def assumptions(model: Model, summary: Summary) -> Iterator[str]:
@@ -118,6 +104,10 @@ def assumptions(model: Model, summary: Summary) -> Iterator[str]:
                 f"Indices taken during {stock.years[-1] + 1} are compared with survivors that die "
                 f"at the rates of {stock.years[-1]}."
             )
+    yield from _on_biomass(stock, summary)
+
+
+def _on_biomass(stock: Stock, summary: Summary) -> Iterator[str]:
     if stock.weights_for("biomass") is None:
         yield "There is no biomass without stock weights: give them with --biology FILE."
     elif summary.catch_unit is None:
@@ -158,21 +148,29 @@ def _year_effect(solution: Solution) -> float | None:
     return float(shared) if shared > max(_SHARED_ERROR, 3 * np.sqrt(2 / pairs)) else None
 
 
-def doubts(solution: Solution, survivors: pd.DataFrame, *, plus_stated: bool) -> Iterator[str]:
+def doubts(solution: Solution, survivors: pd.DataFrame) -> Iterator[str]:
     """Give the reasons to doubt a solution."""
-    model, f = solution.model, solution.f[..., 0]
-    stock, year = model.stock, model.stock.years[-1] + 1
+    yield from _on_survivors(solution, survivors)
+    yield from _on_cohorts(solution)
 
-    def cells(mask: Array) -> str:
-        rows, columns = np.nonzero(mask)
-        return cell_names(stock.years[rows].tolist(), stock.ages[columns].tolist())
 
-    if not plus_stated and stock.catch[:, -1].sum() > 0.9 * stock.catch[:, -2].sum():
-        yield (
-            f"About as many fish or more were caught at age {stock.ages[-1]} as at the age before, "
-            "as in a plus group, but it was taken as a true age. Say which it is with "
-            "--plus-group or --no-plus-group."
+def on_oldest_age(stock: Stock, *, lowestoft: bool) -> Iterator[str]:
+    """Warn that an oldest age of which nothing was said may be a plus group."""
+    oldest = stock.ages[-1]
+    if stock.catch[:, -1].sum() > 0.9 * stock.catch[:, -2].sum():
+        sign = (
+            f"About as many fish or more were caught at age {oldest} as at the age before, as in a "
+            "plus group."
         )
+    elif lowestoft:
+        sign = f"Lowestoft files do not say whether age {oldest} is a plus group, as it often is."
+    else:
+        return
+    yield f"{sign} It was taken as a true age; say which with --plus-group or --no-plus-group."
+
+
+def _on_survivors(solution: Solution, survivors: pd.DataFrame) -> Iterator[str]:
+    model, year = solution.model, solution.model.stock.years[-1] + 1
     if model.tuned and len(tied := survivors.query("basis == 'selection'")):
         source = "the given selection" if model.rules.selection else "the selection of recent years"
         yield (
@@ -195,6 +193,15 @@ def doubts(solution: Solution, survivors: pd.DataFrame, *, plus_stated: bool) ->
             f"The ages of an index share their error within a year (correlation {shared:.2f}). "
             "The intervals take errors as independent, so they are too narrow."
         )
+
+
+def _on_cohorts(solution: Solution) -> Iterator[str]:
+    model, stock, f = solution.model, solution.model.stock, solution.f[..., 0]
+
+    def cells(mask: Array) -> str:
+        rows, columns = np.nonzero(mask)
+        return cell_names(stock.years[rows].tolist(), stock.ages[columns].tolist())
+
     if (early := model.reconstruction.early).any():
         yield (
             f"Zero catches end {count(early.sum(), 'cohort')} before the oldest age. Each starts "

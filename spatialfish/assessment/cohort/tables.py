@@ -26,6 +26,11 @@ class Summary:
     f_columns: list[int]
     catch_unit: str | None
 
+    @property
+    def scale(self) -> float:
+        """What puts catch × kg in tonnes; 1 where the unit of the catch is not known."""
+        return TONNES_PER_KG[self.catch_unit] if self.catch_unit else 1.0
+
     def weight_column(self, name: str) -> str:
         """Name a weight: in tonnes only where the unit of the catch is known."""
         return f"{name}_t" if self.catch_unit else name
@@ -33,21 +38,15 @@ class Summary:
     def by_year(self, model: Model, numbers: Array, f: Array) -> dict[str, Array]:
         """Return each quantity by year and trial."""
         stock, numbers = model.stock, numbers[:-1]
-        tonnes = TONNES_PER_KG.get(self.catch_unit or "", 1.0)
         found = {"recruits": numbers[:, 0], "mean_f": f[:, self.f_columns].mean(axis=1)}
-        if (weights := stock.weights_for("biomass")) is not None:
-            found[self.weight_column("biomass")] = np.einsum(
-                "yak,ya->yk", numbers, weights * tonnes
-            )
-        if (weights := stock.weights_for("ssb")) is not None:
-            none = np.zeros_like(stock.m)
-            fished = f * stock.biology.get("f_before_spawning", none)[..., None]
-            weights = (
-                weights * tonnes * np.exp(-stock.m * stock.biology.get("m_before_spawning", none))
-            )
-            found[self.weight_column("ssb")] = np.einsum(
-                "yak,ya->yk", numbers * np.exp(-fished), weights
-            )
+        none = np.zeros_like(stock.m)
+        f_before = stock.biology.get("f_before_spawning", none)[..., None] * f
+        m_before = (stock.biology.get("m_before_spawning", none) * stock.m)[..., None]
+        for name in ("biomass", "ssb"):
+            if (weights := stock.weights_for(name)) is not None:
+                alive = numbers * np.exp(-f_before - m_before) if name == "ssb" else numbers
+                total = np.einsum("yak,ya->yk", alive, weights * self.scale)
+                found[self.weight_column(name)] = total
         return found
 
     def table(self, solution: Solution) -> pd.DataFrame:
@@ -127,9 +126,8 @@ class Tables:
         for name in table.columns[1:]:
             _, table[f"{name}_lower"], table[f"{name}_upper"] = self._spread[name]
         if (weights := stock.biology.get("catch_weight_kg")) is not None:
-            tonnes = TONNES_PER_KG.get(self._summary.catch_unit or "", 1.0)
             name = "catch_t" if self._summary.catch_unit else "catch_weight"
-            table[name] = (stock.catch * weights).sum(axis=1) * tonnes
+            table[name] = (stock.catch * weights).sum(axis=1) * self._summary.scale
         return table
 
     def catchability(self) -> pd.DataFrame:

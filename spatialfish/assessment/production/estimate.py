@@ -30,6 +30,12 @@ class Estimate:
         """Return one quantity."""
         return float(self.stock.quantities[name][0])
 
+    def production_curve(self, top: float) -> tuple[Array, Array]:
+        """Return biomasses from none to ``top``, and the surplus production at each."""
+        biomass = top * np.linspace(1e-9, 1, 51)
+        curve = Curve(self.stock.quantities["r"], self.value("shape"))
+        return biomass, biomass * curve.growth(np.log(biomass / self.value("k"))) + 0  # never -0
+
     @property
     def bounds_reached(self) -> dict[str, str]:
         """The quantities that rest on a bound, each with ``lower`` or ``upper``."""

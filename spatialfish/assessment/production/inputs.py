@@ -1,6 +1,7 @@
 """From what was read and what was asked, to the series that a model is fitted to."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -187,5 +188,5 @@ def leaving_out(model: Model, what: str) -> Model:
 def with_constant_q(model: Model) -> Model:
     """Return the model with no drift, step or power in any q."""
     settings = _without_rules(model.settings, set(model.q_changes))
-    constant = {"q_drift": (), "q_step": {}, "q_power": ()}
+    constant: dict[str, Any] = {"q_drift": (), "q_step": {}, "q_power": ()}
     return Model(model.data, settings.model_copy(update=constant))

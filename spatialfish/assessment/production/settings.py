@@ -1,7 +1,7 @@
 """The settings of a production model, the same in Python, the project file and the options."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import (
     BeforeValidator,
@@ -13,23 +13,13 @@ from pydantic import (
 )
 
 from spatialfish.errors import InputError
-from spatialfish.settings import Settings
+from spatialfish.settings import Settings, Texts, several
 
 LONGEST_HORIZON = 100
 _SPAN = re.compile(r"(\d{1,4})?\s*([-–])?\s*(\d{1,4})?")
 
 
-def _several(given: Any) -> Any:
-    return (given,) if isinstance(given, str | int | float) else given
-
-
-def _texts(given: Any) -> Any:
-    several = _several(given)
-    return [str(item) for item in several] if isinstance(several, list | tuple) else given
-
-
-Names = Annotated[tuple[str, ...], BeforeValidator(_texts)]
-Amounts = Annotated[tuple[NonNegativeFloat, ...], BeforeValidator(_several)]
+Amounts = Annotated[tuple[NonNegativeFloat, ...], BeforeValidator(several)]
 
 
 def year_span(text: str) -> tuple[int, int] | None:
@@ -51,7 +41,7 @@ class ProductionSettings(Settings):
     """What to fit, and what to work out from the fit. ``docs/production.md`` explains each key."""
 
     # The data
-    indices: Names = ()
+    indices: Texts = ()
     years: str | None = None
     catch_unit: str | None = None
     timing: dict[str, Literal["start", "mean", "end"]] = Field(default_factory=dict)
@@ -66,9 +56,9 @@ class ProductionSettings(Settings):
     priors: dict[str, tuple[float, PositiveFloat]] = Field(default_factory=dict)
     b1_penalty: NonNegativeFloat = 0
     max_f: PositiveFloat = 8
-    q_drift: Names = ()
+    q_drift: Texts = ()
     q_step: dict[str, int] = Field(default_factory=dict)
-    q_power: Names = ()
+    q_power: Texts = ()
 
     # Uncertainty and advice
     bootstrap: NonNegativeInt = 600
@@ -82,4 +72,4 @@ class ProductionSettings(Settings):
 
     # Diagnostics that cost refits
     peels: NonNegativeInt = 0
-    leave_out: Names = ()
+    leave_out: Texts = ()

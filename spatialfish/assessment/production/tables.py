@@ -5,7 +5,6 @@ import pandas as pd
 from scipy.special import ndtri
 
 from spatialfish.assessment.arrays import Array
-from spatialfish.assessment.production.curve import Curve
 from spatialfish.assessment.production.estimate import Estimate
 from spatialfish.assessment.production.rules import QUANTITIES, from_log, to_log
 from spatialfish.assessment.production.settings import ProductionSettings
@@ -77,11 +76,8 @@ def trajectory_table(estimate: Estimate, draws: Draws | None) -> pd.DataFrame:
 
 def curve_table(estimate: Estimate) -> pd.DataFrame:
     """Return the surplus production at each biomass up to K."""
-    shares = np.linspace(1e-9, 1, 51)
-    curve = Curve(estimate.stock.quantities["r"], estimate.value("shape"))
-    biomass = estimate.value("k") * shares
-    production = biomass * curve.growth(np.log(shares))
-    return pd.DataFrame({"biomass_t": biomass, "surplus_production_t": production + 0})
+    biomass, production = estimate.production_curve(estimate.value("k"))
+    return pd.DataFrame({"biomass_t": biomass, "surplus_production_t": production})
 
 
 def prior_table(estimate: Estimate, draws: Draws | None) -> pd.DataFrame | None:

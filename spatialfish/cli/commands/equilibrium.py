@@ -5,7 +5,7 @@ from typing import Annotated
 
 from spatialfish.cli.execute import execute, open_study
 from spatialfish.cli.options.annual import CatchUnit, catch_unit
-from spatialfish.cli.options.common import Output
+from spatialfish.cli.options.common import KeepUnfinishedYear, Output
 from spatialfish.cli.options.declare import argument, grouped, option
 from spatialfish.cli.options.parse import pairs
 
@@ -36,6 +36,7 @@ def command(
         option("ROLE=NAME", "The column of catch, effort or cpue. cpue=none uses catch / effort."),
     ] = None,
     unit: CatchUnit = None,
+    keep_unfinished_year: KeepUnfinishedYear = None,
     output: Output,
 ) -> None:
     """Fit an equilibrium curve of catch on effort. It is optimistic for a falling stock.
@@ -50,4 +51,7 @@ def command(
         "columns": pairs("--col", col),
         "catch_unit": catch_unit(unit),
     }
-    execute("equilibrium", open_study(file, "equilibrium", equilibrium=settings), output)
+    study = open_study(
+        file, "equilibrium", equilibrium=settings, keep_unfinished_year=keep_unfinished_year
+    )
+    execute("equilibrium", study, output)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, NonNegativeFloat, NonNegativeInt
 
 from spatialfish.errors import InputError
-from spatialfish.settings import InputFile, Settings, Texts
+from spatialfish.settings import InputFile, Settings, Texts, several
 
 
 def _span(given: Any) -> Any:
@@ -22,12 +22,8 @@ def _span(given: Any) -> Any:
     return int(ends[1]), int(ends[2] or ends[1])
 
 
-def _several(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
-
-
 Span = Annotated[tuple[int, int], BeforeValidator(_span)]
-Files = Annotated[tuple[InputFile, ...], BeforeValidator(_several)]
+Files = Annotated[tuple[InputFile, ...], BeforeValidator(several)]
 
 
 class CohortOptions(Settings):

@@ -1,6 +1,6 @@
 """The equilibrium production curve of a study."""
 
-from spatialfish.assessment.equilibrium import EquilibriumFit, fit_equilibrium
+from spatialfish.assessment.equilibrium.fit import EquilibriumFit, fit_equilibrium
 from spatialfish.errors import InputError
 from spatialfish.project.study import Study
 
@@ -17,4 +17,8 @@ def analyse(study: Study) -> EquilibriumFit:
         raise InputError(
             "The project names no table of catch and effort.", "Give file under [equilibrium]."
         )
-    return fit_equilibrium(options.file, **options.model_dump(exclude={"file"}))
+    return fit_equilibrium(
+        options.file,
+        keep_unfinished_year=study.project.keep_unfinished_year,
+        **options.model_dump(exclude={"file"}),
+    )

@@ -1,5 +1,6 @@
 """A study's indices and catches, as files for other assessment models."""
 
+from collections.abc import Iterator
 from copy import copy
 from pathlib import Path
 
@@ -8,16 +9,14 @@ import pandas as pd
 
 from spatialfish.assessment.export import ModelInputs, export_indices
 from spatialfish.errors import InputError
-from spatialfish.project.options.index import METHODS
 from spatialfish.project.records import with_account
-from spatialfish.project.steps.production import stock_data
+from spatialfish.project.steps.production import StockData, stock_data
 from spatialfish.project.study import Study
-from spatialfish.read.annual.data import AnnualData
 from spatialfish.report.model_files import model_files
 from spatialfish.results import Result
 from spatialfish.sets.records.indices import read_index_table
 
-_TIMES = {"start": 0.0, "end": 1.0}  # those that an ASPIC file can state
+_TIMES = {"start": 0.0, "end": 1.0}  # the production model's timings, but for the mean
 
 
 def wanted(study: Study) -> bool:
@@ -35,12 +34,12 @@ def analyse(study: Study) -> ModelInputs:
         for path in options.index_files
     ]
     tables = [(str(name), rows) for file in files for name, rows in file.table.groupby("name")]
-    data = _stock(study, [name for name in options.indices if name not in dict(tables)])
-    if not data.in_tonnes:
+    stock = _stock(study, [name for name in options.indices if name not in dict(tables)])
+    if not (data := stock.data).in_tonnes:
         raise InputError(
             f"{data.name} does not give the unit of its catches.", "Give it, as in --catch-unit t."
         )
-    tables = [*_series(study, data), *tables]
+    tables = [*_series(study, stock), *tables]
     names = pd.Series([name for name, _ in tables], dtype="str")
     if names.duplicated().any():
         raise InputError(
@@ -67,31 +66,28 @@ def write(study: Study, folder: Path) -> None:
         (folder / name).write_text(text, encoding="utf-8")
 
 
-def _stock(study: Study, named: list[str]) -> AnnualData:
+def _stock(study: Study, named: list[str]) -> StockData:
     options = study.project.export
     own = copy(study)  # it shares the results that the study has worked out
     own.project = study.project.override(
         production={"file": options.file, "catch_unit": options.catch_unit, "indices": named}
     )
-    data = stock_data(own)
-    named = list(own.project.production.indices)
-    return data.choose(named) if named else data
+    data, computed = stock_data(own)
+    chosen = own.project.production.indices
+    return StockData(data.choose(chosen) if chosen else data, computed)
 
 
-def _series(study: Study, data: AnnualData) -> list[tuple[str, pd.DataFrame]]:
-    """Return each index of the stock, with when it is taken and whether it counts fish."""
+def _series(study: Study, stock: StockData) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Give each index of the stock, with when it is taken and whether it counts fish."""
+    data, timings = stock.data, study.project.production.timing
     stated = next((one.values for one in data.others if one.name == "time_of_year"), np.nan)
-    tables = []
     for one in data.series:
         rows = pd.DataFrame({"year": data.years, "index": one.values, "se_log": one.se_log})
-        rows["time_of_year"] = stated if one.name == "index" else _TIMES.get(one.timing, np.nan)
-        computed = None
-        if one.name in METHODS:
-            computed = study.known(("index", one.name)) or study.known(one.name)
-        if computed is not None and "time_of_year" in computed.annual:
-            rows["time_of_year"] = rows["year"].map(
-                computed.annual.set_index("year")["time_of_year"]
-            )
-        rows["in_numbers"] = computed is not None and computed.unit.startswith("fish")
-        tables.append((one.name, rows))
-    return tables
+        index, timing = stock.computed.get(one.name), timings.get(one.name, one.timing)
+        if timing in _TIMES:
+            rows["time_of_year"] = _TIMES[timing]
+        elif index is not None and "time_of_year" in index.annual:
+            rows["time_of_year"] = rows["year"].map(index.annual.set_index("year")["time_of_year"])
+        elif one.name == "index":
+            rows["time_of_year"] = stated
+        yield one.name, rows.assign(in_numbers=index is not None and index.unit.startswith("fish"))

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-
-import pandas as pd
+from typing import NamedTuple
 
 from spatialfish.assessment.production.aspic_file import aspic_text
 from spatialfish.assessment.production.fit import fit_production
@@ -12,20 +11,18 @@ from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.errors import InputError, SpatialfishError, require_choice
 from spatialfish.indices.annual import AnnualIndex
 from spatialfish.project.options.index import METHODS
+from spatialfish.project.removals import StatusWithheld, has_landings, removals
 from spatialfish.project.steps.index import annual_index
 from spatialfish.project.study import Study, step_module
 from spatialfish.read.annual.data import AnnualData
-from spatialfish.read.annual.table import add_index, read_annual
-from spatialfish.read.datras import is_datras
-from spatialfish.results import year_spans
-from spatialfish.sets.measures import require_columns
-from spatialfish.sets.periods import partial_years, unfinished_year
+from spatialfish.read.annual.table import add_index
 
 
-class StatusWithheld(InputError):
-    """The data are unfit to judge the stock by. The rest of a run is none the worse."""
+class StockData(NamedTuple):
+    """A stock's catches and indices, and by name those of the indices that come from the sets."""
 
-    ends_run = False
+    data: AnnualData
+    computed: dict[str, AnnualIndex]
 
 
 def wanted(study: Study) -> bool:
@@ -35,14 +32,19 @@ def wanted(study: Study) -> bool:
 
 def analyse(study: Study) -> ProductionFit:
     """Fit the model to the study's catches and indices."""
-    options = study.project.production
+    options, (data, computed) = study.project.production, stock_data(study)
     given = options.model_fields_set & ProductionSettings.model_fields.keys()
     settings = {name: getattr(options, name) for name in given}
-    fit = fit_production(stock_data(study), seed=study.project.seed, **settings)
-    if _has_landings(study):
-        return fit
-    headline = f"{fit.findings[0]} This takes the sets for all the removals."
-    return replace(fit, findings=(headline, *fit.findings[1:]))
+    fit = fit_production(data, seed=study.project.seed, **settings)
+    caveats = [
+        f"This rests on the {name} index, which is unfit to judge the stock by."
+        for name, index in computed.items()
+        if index.unfit_for_status and name in fit.indices
+    ]
+    if not has_landings(study):
+        caveats.append("This takes the sets for all the removals.")
+    headline = " ".join([fit.findings[0], *caveats])
+    return replace(fit, findings=(headline, *fit.findings[1:]), caveat=" ".join(caveats))
 
 
 def write(study: Study, folder: Path) -> None:
@@ -52,46 +54,54 @@ def write(study: Study, folder: Path) -> None:
         (folder / "aspic.inp").write_text(text, encoding="utf-8")
 
 
-def stock_data(study: Study) -> AnnualData:
+def stock_data(study: Study) -> StockData:
     """Return the study's catches, with the indices of its file and those that it computes."""
-    data, named = _catches(study), study.project.production.indices
+    data, named, usual = removals(study), study.project.production.indices, _usual_methods(study)
     columns = [one.name for one in (*data.series, *data.others)]
     for name in named:
-        require_choice(
-            "index", name, dict.fromkeys([*columns, *METHODS * bool(_usual_methods(study))])
-        )
-    methods = [name for name in named if name not in columns] if named else _usual_methods(study)
+        require_choice("index", name, dict.fromkeys([*columns, *(METHODS if usual else ())]))
+    if named:
+        computed = {name: annual_index(study, name) for name in named if name not in columns}
+    else:
+        data, computed = _by_default(study, data, usual, columns)
+    for method, index in computed.items():
+        data = _with_index(study, data, method, index)
+    return StockData(data, computed)
 
-    unfit, failures = [], []
-    for method in dict.fromkeys(methods):
+
+def _by_default(
+    study: Study, data: AnnualData, methods: list[str], columns: list[str]
+) -> StockData:
+    """Work out the usual indices, passing over any that fails or is unfit while another is left."""
+    computed, unfit, failures = {}, [], []
+    for method in methods:
         if method in columns:
             data = data.noting(f"The index {method} is the column of that name in {data.name}.")
             continue
         try:
             index = annual_index(study, method)
         except SpatialfishError as error:
-            if named:
-                raise
             failures.append(error)
             data = data.noting(f"There is no {method} index. {error.cause}")
             continue
-        if index.unfit_for_status and not named:
+        if index.unfit_for_status:
             unfit.append(_withheld(method, index))
-            continue
-        data = _with_index(data, method, index, study.project.keep_unfinished_year)
-        if method == "swept-area" and not named:
-            data = data.noting(
-                "The swept-area index feeds the model by default. Where the comparison of indices "
-                'prefers another, fit that too, as with indices = ["glm"] under [production].'
+        else:
+            computed[method] = index
+    if not (data.series or computed):
+        if unfit:
+            raise unfit[0]
+        if failures:
+            raise InputError(
+                f"The production model has no index. {failures[0].cause}",
+                'Choose another under [production], as in indices = ["glm"].',
             )
-    if not data.series and unfit:
-        raise unfit[0]
-    if not data.series and failures:
-        raise InputError(
-            f"The production model has no index. {failures[0].cause}",
-            'Choose another under [production], as in indices = ["glm"].',
+    if "swept-area" in computed:
+        data = data.noting(
+            "The swept-area index feeds the model by default. Where the comparison of indices "
+            'prefers another, fit that too, as with indices = ["glm"] under [production].'
         )
-    return replace(data, warnings=(*data.warnings, *map(str, unfit)))
+    return StockData(replace(data, warnings=(*data.warnings, *map(str, unfit))), computed)
 
 
 def _usual_methods(study: Study) -> list[str]:
@@ -115,81 +125,18 @@ def _reason(index: AnnualIndex) -> str:
     return f"{text[0].lower()}{text[1:]}."
 
 
-def _with_index(data: AnnualData, method: str, index: AnnualIndex, unfinished: bool) -> AnnualData:
-    data = add_index(data, method, index.series(keep_unfinished_year=unfinished))
-    if index.unfinished_year in data.years and not unfinished:
+def _with_index(study: Study, data: AnnualData, method: str, index: AnnualIndex) -> AnnualData:
+    keep = study.project.keep_unfinished_year
+    data = add_index(data, method, index.series(keep_unfinished_year=keep))
+    if index.unfinished_year in data.years and not keep:
         data = data.noting(
-            f"The {method} index of {index.unfinished_year} stays out, as the year is unfinished; "
-            "--keep-unfinished-year keeps it."
+            f"The {method} index of {index.unfinished_year} is left out, as the year is "
+            "unfinished; --keep-unfinished-year keeps it."
         )
-    if index.unfit_for_status:
-        doubt = f"The {method} index is used as you chose, although {_reason(index)}"
-        data = replace(data, warnings=(*data.warnings, doubt))
-    return data
-
-
-def _has_landings(study: Study) -> bool:
-    return study.project.production.file is not None or step_module("landings").wanted(study)
-
-
-def _catches(study: Study) -> AnnualData:
-    options, keep = study.project.production, study.project.keep_unfinished_year
-    if options.file is not None:
-        return read_annual(options.file, catch_unit=options.catch_unit, keep_unfinished_year=keep)
-    if _has_landings(study):
-        annual = study.result("landings").annual[["year", "catch_t", "partial"]]
-        return _from_table(annual, "the landings", keep)
-    if not study.has_sets:
-        raise InputError("The project names no catches.", "Give file under [production].")
-    if _is_survey(study):
-        raise StatusWithheld(
-            "The sets look like a survey's, so their catches are not the stock's removals.",
-            "Give the landings as file under [production].",
-        )
-    return _catches_of_sets(study.sets, keep)
-
-
-def _is_survey(study: Study) -> bool:
-    """Tell whether the study's own sets are stratified, are DATRAS hauls, or are one vessel's."""
-    sets = study.sets
-    if step_module("survey").wanted(study) and not study.project.survey.sets.file:
-        return True
-    if any(is_datras(path) for path in study.project.sets.input_files()):
-        return True
-    if {"vessel", "year"} <= set(sets):
-        return sets.groupby("year")["vessel"].nunique().max() == 1
-    return "stratum" in sets
-
-
-def _from_table(annual: pd.DataFrame, name: str, keep: bool) -> AnnualData:
-    try:
-        data = read_annual(annual, keep_unfinished_year=keep)
-    except InputError as error:
-        raise InputError(
-            error.cause.replace("the table", f"The table of {name}"),
-            "Give every year's catch in a file under [production].",
-        ) from None
-    return replace(data, name=f"the table of {name}", others=())
-
-
-def _catches_of_sets(sets: pd.DataFrame, keep: bool) -> AnnualData:
-    require_columns(sets, ["year", "catch_kg"], "Without a file of landings, the production model")
-    totals = sets.groupby("year")["catch_kg"].sum() / 1000
-    last, partial = unfinished_year(sets), partial_years(sets)
-    notes = []
-    if len(totals) > 1 and totals.index[0] in partial:
-        notes.append(f"{totals.index[0]} stays out, since the sets cover only part of it.")
-        totals = totals.iloc[1:]
-    if gaps := [year for year in partial if year in totals.index and year != last]:
-        notes.append(f"The catch of {year_spans(gaps)} lacks a quarter with no sets.")
-    if blank := int(sets["catch_kg"].isna().sum()):
-        notes.append(f"Sets whose catch is unknown add nothing to it: {blank:,}.")
-    annual = totals.rename("catch_t").reset_index().assign(partial=totals.index == last)
-    warning = (
-        "The catches are those of the sets, which may be only part of the removals. If so, MSY, "
-        "biomass and the catch advice are too low, and the status may be wrong. Give the "
-        "landings as file under [production]."
-    )
-    return replace(
-        _from_table(annual, "the sets' catches", keep).noting(*notes), warnings=(warning,)
-    )
+    doubts = []
+    if unfit := index.unfit_for_status:
+        doubts.append(f"The {method} index is used as you chose, although {_reason(index)}")
+    if not study.publishing:  # a run gives the index's warnings in its own section
+        others = [text for text in index.warnings if not (unfit and unfit in text)]
+        doubts += [f"In the {method} index: {text}" for text in others]
+    return replace(data, warnings=(*data.warnings, *doubts))

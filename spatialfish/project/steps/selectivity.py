@@ -1,7 +1,8 @@
 """The selection of each gear in a study."""
 
 from spatialfish.assessment.cohort.fit import CohortFit
-from spatialfish.assessment.selectivity import Selectivity, combine_selection, gear_selectivity
+from spatialfish.assessment.selectivity.gears import gear_selectivity
+from spatialfish.assessment.selectivity.mix import Selectivity, combine_selection
 from spatialfish.errors import InputError
 from spatialfish.project.steps.cohort import with_remarks_of
 from spatialfish.project.study import Study

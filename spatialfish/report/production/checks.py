@@ -1,7 +1,5 @@
 """Figures by which to judge a production fit."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,8 +9,17 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from spatialfish.assessment.production.result import ProductionFit
 from spatialfish.assessment.production.rules import from_log, to_log
 from spatialfish.assessment.production.sentences.words import label
-from spatialfish.report.production.stock import RATIOS, ratio_axis
-from spatialfish.report.style import BLUE, GREY, INK, VERMILION, amount_axis, new_figure, year_axis
+from spatialfish.report.production.stock import RATIOS, flagged, ratio_axis
+from spatialfish.report.style import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    amount_axis,
+    new_figure,
+    panel_grid,
+    year_axis,
+)
 
 _DEEPEST = 12  # the largest deviance that a profile shows
 
@@ -36,14 +43,6 @@ def indices(fit: ProductionFit) -> Figure:
     return figure
 
 
-def _small_panels(many: int) -> tuple[Figure, Any]:
-    rows = -(-many // 3)
-    figure, panels = new_figure(rows, min(many, 3), height_in=0.3 + 1.9 * rows, squeeze=False)
-    for spare in panels.ravel()[many:]:
-        spare.remove()
-    return figure, panels.ravel()[:many]
-
-
 def _value_axis(axes: Axes, low: float, high: float) -> None:
     axes.set_xlim(low, high)
     if low > 0 and high > 8 * low:
@@ -65,7 +64,7 @@ def profiles(fit: ProductionFit) -> Figure:
         fit.profiles.groupby("quantity", sort=False),
         fit.determined.set_index("quantity"),
     )
-    figure, panels = _small_panels(len(groups))
+    figure, panels = panel_grid(len(groups), 3, row_height_in=1.9)
     for axes, (name, rows) in zip(panels, groups, strict=True):
         low = np.flatnonzero(rows["deviance"] <= max(_DEEPEST, rows["deviance"].min()))
         shown, row = rows.iloc[max(low[0] - 1, 0) : low[-1] + 2], judged.loc[name]
@@ -83,7 +82,7 @@ def profiles(fit: ProductionFit) -> Figure:
 def priors(fit: ProductionFit) -> Figure:
     """Draw each prior over the trials or draws of its quantity."""
     assert fit.priors is not None
-    figure, panels = _small_panels(len(fit.priors))
+    figure, panels = panel_grid(len(fit.priors), 3, row_height_in=1.9)
     for axes, prior in zip(panels, fit.priors.itertuples(), strict=True):
         name, centre = prior.quantity, to_log(prior.quantity, prior.median)
         results = to_log(name, [prior.estimate] if fit.trials is None else fit.trials[name])
@@ -104,23 +103,23 @@ def priors(fit: ProductionFit) -> Figure:
     return figure
 
 
-def _paths(table: pd.DataFrame | None, by: str) -> Figure:
+def _paths(fit: ProductionFit, table: pd.DataFrame | None, by: str) -> Figure:
     assert table is not None
     figure, panels = new_figure(1, 2)
     for axes, column in zip(panels, RATIOS, strict=True):
         for at, (name, rows) in enumerate(table.dropna(subset=column).groupby(by, sort=False)):
             style = {"linewidth": 1.1} if at else {"color": INK, "linewidth": 2.2, "zorder": 1}
             axes.plot(rows["year"], rows[column], "o-", markevery=[-1], label=name, **style)
-        ratio_axis(axes, column)
+        ratio_axis(axes, fit, column)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    return figure
+    return flagged(figure, fit)
 
 
 def retrospective(fit: ProductionFit) -> Figure:
     """Draw the status that each peel gives."""
-    return _paths(fit.retrospective_paths, "last_year")
+    return _paths(fit, fit.retrospective_paths, "last_year")
 
 
 def sensitivity(fit: ProductionFit) -> Figure:
     """Draw the status that each other fit gives."""
-    return _paths(fit.sensitivity_paths, "case")
+    return _paths(fit, fit.sensitivity_paths, "case")

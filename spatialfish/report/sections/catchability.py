@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from spatialfish.assessment.catchability.analysis import Catchability
@@ -20,6 +19,7 @@ from spatialfish.report.style import (
     VERMILION,
     amount_axis,
     new_figure,
+    panel_grid,
     plain_log_ticks,
     year_axis,
 )
@@ -68,27 +68,14 @@ def section(result: Catchability) -> Section:
     if result.crowding is not None and result.crowding["slope"].notna().any():
         caption = "Catchability against the range of the fish and their overlap with the fleet."
         plots.append(Plot("crowding", caption, partial(_crowding, result)))
-    table = result.density[list(_HEADINGS)].round({"p_value": 4, "p_adjusted": 4})
+    table = result.density.round({"p_value": 4, "p_adjusted": 4})
     return Section(
         title="Catchability",
         result=result,
         plots=tuple(plots),
-        listings=(Listing("Density dependence", table.rename(columns=_HEADINGS)),),
+        listings=(Listing.of("Density dependence", table, _HEADINGS),),
         method=_METHOD,
     )
-
-
-def _panels(
-    count: int, most_columns: int, height_in: float, **options: bool
-) -> tuple[Figure, list[Axes]]:
-    columns = min(count, most_columns)
-    rows = -(-count // columns)
-    figure, grid = new_figure(
-        rows, columns, height_in=0.4 + height_in * rows, squeeze=False, **options
-    )
-    for spare in np.ravel(grid)[count:]:
-        spare.remove()
-    return figure, list(np.ravel(grid)[:count])
 
 
 def _relative(q: pd.DataFrame) -> pd.DataFrame:
@@ -100,7 +87,7 @@ def _relative(q: pd.DataFrame) -> pd.DataFrame:
 def _scatters(result: Catchability) -> Figure:
     groups = _relative(result.q).groupby(_KEYS, sort=False)
     slopes = result.density.set_index(_KEYS)["slope"]
-    figure, panels = _panels(len(groups), 3, 2.4)
+    figure, panels = panel_grid(len(groups), 3, row_height_in=2.4)
     for axes, (key, rows) in zip(panels, groups, strict=True):
         ends = rows["abundance"].agg(["min", "max"])
         axes.plot(ends, ends ** slopes[key], color=VERMILION, lw=2.2)
@@ -150,7 +137,7 @@ def _by_year(q: pd.DataFrame) -> Figure:
     ages = sorted(q["age"].astype(str).unique(), key=lambda age: (len(age.rstrip("+")), age))
     shades = colormaps["viridis"](np.linspace(0, 0.9, len(ages))) if len(ages) > 1 else [BLUE]
     colours, lines = dict(zip(ages, shades, strict=True)), {}
-    figure, panels = _panels(groups.ngroups, 2, 2.5, sharey=True)
+    figure, panels = panel_grid(groups.ngroups, 2, row_height_in=2.5, sharey=True)
     for axes, (key, rows) in zip(panels, groups, strict=True):
         for (_, age), own in rows.groupby(["series", "age"], sort=False):
             lines[str(age)] = axes.plot(
@@ -171,7 +158,7 @@ def _crowding(result: Catchability) -> Figure:
     tested = result.crowding.dropna(subset="slope").sort_values("p_adjusted")
     shown = tested[_KEYS].drop_duplicates().head(_MOST_LINKED)
     q = _relative(result.q).merge(shown).merge(result.measures.reset_index())
-    figure, panels = _panels(len(result.measures.columns), 3, 2.7, sharey=True)
+    figure, panels = panel_grid(len(result.measures.columns), 3, row_height_in=2.7, sharey=True)
     for axes, name in zip(panels, result.measures, strict=True):
         for key, rows in q.groupby(_KEYS, sort=False):
             axes.plot(rows[name], rows["q"], "o", label=f" {label(*key[1:])}")

@@ -4,10 +4,9 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from spatialfish.assessment.equilibrium import EquilibriumFit
-from spatialfish.report.production.stock import amounts_across
+from spatialfish.assessment.equilibrium.fit import EquilibriumFit
 from spatialfish.report.section import Listing, Plot, Section
-from spatialfish.report.style import BLUE, GREY, VERMILION, amount_axis, new_figure
+from spatialfish.report.style import BLUE, GREY, VERMILION, amount_axis, amounts_across, new_figure
 
 _METHODS = {
     "schaefer": "Catch is fitted as a·f + b·f² by least squares, where f is a running mean of "

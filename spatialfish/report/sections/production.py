@@ -4,7 +4,9 @@ from functools import partial
 
 import pandas as pd
 
+from spatialfish.assessment.production.advice import REBUILDING_YEARS
 from spatialfish.assessment.production.result import ProductionFit
+from spatialfish.assessment.production.sentences.findings import has_rebuilding_time
 from spatialfish.assessment.production.sentences.words import AMOUNTS, label
 from spatialfish.report.production import checks, stock
 from spatialfish.report.section import Listing, Plot, Section
@@ -24,14 +26,8 @@ _STATE_SPACE = (
     "mode, and intervals and risks come from posterior draws, with process error in the "
     "projections. None of this allows for wrong catches or a biased index."
 )
-_RISKS = {
-    "p_decline": "Decline",
-    "p_growth_under_10": "Growth under 10 %",
-    "p_growth_under_20": "Growth under 20 %",
-    "p_below_bmsy": "B < Bmsy",
-    "p_above_fmsy": "F > Fmsy",
-    "p_catch_not_taken": "Catch not taken",
-}
+_RISKS = {column: heading for column, (heading, *_) in stock.RISKS.items()}
+_RISKS["p_catch_not_taken"] = "Catch not taken"
 _HEADINGS = {
     "index_name": "Index",
     "rmse_log": "Error (sd of ln)",
@@ -131,8 +127,8 @@ def _listings(fit: ProductionFit) -> list[Listing]:
             tables[f"The chance of each event by the end of {year}"] = pd.concat(
                 [rows.loc[:, :"fmsy_fraction"], rows[list(_RISKS)].map(percent)], axis=1
             )
-    if fit.trajectory["b_over_bmsy"].iloc[-1] < 1 and fit.supports_advice:
-        tables["Years to rebuild to Bmsy (blank: over 50)"] = fit.rebuilding
+    if fit.supports_advice and has_rebuilding_time(fit):
+        tables[f"Years to rebuild to Bmsy (blank: over {REBUILDING_YEARS})"] = fit.rebuilding
     tables["The fit to each index"] = fit.index_fits.drop(columns=["first_year", "last_year"])
     tables["Relative errors of each retrospective fit"] = fit.retrospective
     tables["Other fits"] = fit.sensitivity

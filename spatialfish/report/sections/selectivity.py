@@ -2,15 +2,15 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from spatialfish.assessment.selectivity import Selectivity
+from spatialfish.assessment.selectivity.mix import Selectivity
 from spatialfish.report.section import Listing, Plot, Section
-from spatialfish.report.style import BLUE, GREY, INK, amount_axis, new_figure, year_axis
+from spatialfish.report.style import BLUE, GREY, INK, amount_axis, new_figure, panel_grid, year_axis
 
+_COLUMNS = 3
 _METHOD = (
     "A gear's partial F is F times its share of the catch at that age. Its selection is that over "
     "the mean at its fully recruited ages, averaged over years (Gavaris and Bishop 1984). The "
@@ -60,11 +60,8 @@ def _combined(result: Selectivity) -> Figure:
 
 def _gears(annual: pd.DataFrame, mean: pd.DataFrame) -> Figure:
     gears = mean["gear"].unique()
-    columns = min(len(gears), 3)
-    rows = -(-len(gears) // columns)
-    figure, grid = new_figure(rows, columns, height_in=0.3 + 2.1 * rows, sharey=True, squeeze=False)
-    panels = np.ravel(grid)
-    for axes, gear in zip(panels, gears, strict=False):
+    figure, panels = panel_grid(len(gears), _COLUMNS, row_height_in=2.1, sharey=True)
+    for axes, gear in zip(panels, gears, strict=True):
         for (_, averaged), year in annual[annual["gear"] == gear].groupby(["year", "averaged"]):
             axes.plot(year["age"], year["selection"], "-" if averaged else ":", color=GREY, lw=0.7)
         own = mean[mean["gear"] == gear]
@@ -73,7 +70,6 @@ def _gears(annual: pd.DataFrame, mean: pd.DataFrame) -> Figure:
     for at, axes in enumerate(panels):
         axes.set_ylim(top=1.5 * mean["selection"].max())  # single years of a few fish go far higher
         _frame(axes)
-        axes.set_visible(at < len(gears))
-        if at % columns:
+        if at % _COLUMNS:
             axes.set_ylabel("")
     return figure

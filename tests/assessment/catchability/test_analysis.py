@@ -4,7 +4,8 @@ import pytest
 import statsmodels.api as sm
 
 from spatialfish.assessment.catchability.analysis import analyse_catchability
-from spatialfish.assessment.catchability.regression import Line, adjusted_p, two_sided
+from spatialfish.assessment.catchability.lines import Line
+from spatialfish.assessment.catchability.significance import adjusted_p, two_sided
 from spatialfish.assessment.cohort.fit import fit_cohort
 from spatialfish.assessment.production.fit import fit_production
 from spatialfish.errors import InputError
@@ -218,3 +219,11 @@ def test_hyperstability_through_a_state_space_model():
     assert found.density.slope.item() == pytest.approx(0.6, abs=0.08)
     assert found.density.verdict.item() == "hyperstable"
     assert any("reject somewhat too often" in text for text in found.warnings)
+
+
+def test_a_blank_in_the_column_partial_marks_no_year():
+    table = pd.DataFrame({"year": range(2001, 2009), "abundance": 2.0 ** np.arange(8)})
+    table["index"] = table.abundance**0.5
+    ranges = table[["year"]].assign(overlap=1 / table.abundance, partial=[np.nan] * 7 + [True])
+    crowding = analyse_catchability(table, distribution=ranges).crowding
+    assert [crowding.years.item(), crowding.slope.item()] == pytest.approx([7, 0.5])

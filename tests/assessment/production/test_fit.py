@@ -5,6 +5,7 @@ import pytest
 from spatialfish.assessment.production.aspic_file import aspic_text
 from spatialfish.assessment.production.fit import fit_production
 from spatialfish.errors import ConvergenceError, InputError
+from spatialfish.report.production.stock import status
 from spatialfish.simulate.stock import simulate_stock
 from spatialfish.workers import MAPPER, using
 
@@ -280,3 +281,13 @@ def test_a_catch_with_an_effort_of_zero_is_still_removed(fitted):
     assert fit.trajectory.catch_t[7] == pytest.approx(table.catch_t[7])
     assert value.msy == pytest.approx(10_000, rel=1e-3)
     assert any("an effort of 0 in 1988" in text for text in fit.notes)
+
+
+def test_a_stock_far_below_bmsy_is_drawn_on_a_log_scale(fitted, hecate):
+    biomass, _, kobe, curve = status(fitted(hecate)[0]).axes
+    assert biomass.get_yscale() == kobe.get_xscale() == "log"
+    assert biomass.get_title("left") + biomass.get_title() == "Level not determined"
+    assert curve.get_xlim()[1] < 20_000  # the stock's own range; K is over a million tonnes
+    assert (
+        status(fitted(simulate_stock(history="rebuilt").annual)[0]).axes[0].get_yscale() == "linear"
+    )

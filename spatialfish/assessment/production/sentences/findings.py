@@ -10,6 +10,7 @@ from spatialfish.assessment.production.refits import CONSTANT_Q, FULL_FIT
 from spatialfish.assessment.production.result import ProductionFit
 from spatialfish.assessment.production.sentences.words import Words, label
 from spatialfish.assessment.production.tables import zone
+from spatialfish.assessment.production.verdicts import undetermined
 from spatialfish.assessment.retrospective import rho_finding
 from spatialfish.results import count, listing, number, percent
 
@@ -38,6 +39,12 @@ def forecast_skill(index: str, mase: float) -> str:
 def case_opening(case: str) -> str:
     """Open a sentence on one of the sensitivity's fits."""
     return "With constant q" if case == CONSTANT_Q else case[0].upper() + case[1:]
+
+
+def has_rebuilding_time(fit: ProductionFit) -> bool:
+    """Tell whether the stock is below Bmsy by an amount that the data determine."""
+    known = "b_over_bmsy" not in undetermined(fit.determined)
+    return known and fit.solution.value("b_over_bmsy") < 1
 
 
 def _status(fit: ProductionFit, words: Words) -> Iterator[str]:
@@ -83,8 +90,7 @@ def _safe_catches(fit: ProductionFit, words: Words) -> Iterator[str]:
 
 def _prospects(fit: ProductionFit, words: Words) -> Iterator[str]:
     closed = fit.rebuilding[fit.rebuilding["constant_catch_t"] == 0]
-    depleted = "b_over_bmsy" not in words.open and fit.solution.value("b_over_bmsy") < 1
-    if depleted and len(closed):
+    if has_rebuilding_time(fit) and len(closed):
         years = closed["years"].item()
         wait = f"over {REBUILDING_YEARS} years" if np.isnan(years) else count(int(years), "year")
         yield f"With no catch, the estimated stock reaches Bmsy in {wait}."
