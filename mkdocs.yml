@@ -23,13 +23,14 @@ nav:
   - Your data: [project.md, reading.md, checking.md, grids.md]
   - Maps and fleets: [maps.md, avoidance.md]
   - Indices: [indices.md, biomass.md, spatiotemporal.md, surveys.md, landings.md]
-  - Assessment: [hecate.md, production.md, cohort.md]
+  - Assessment: [hecate.md, production.md, equilibrium.md, cohort.md, catchability.md, selectivity.md]
   - Validation:
       - validation.md
       - validation/avoidance.md
       - validation/indices.md
       - validation/spatiotemporal.md
       - validation/surveys.md
+      - validation/production.md
       - validation/cohort.md
       - simulation.md
   - Reference: [commands.md, api.md, scale.md, benchmarks.md, architecture.md]
