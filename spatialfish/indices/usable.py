@@ -58,10 +58,8 @@ def usable_sets(
     rows = rows.astype({period: int for period in ("year", "quarter") if period in needed})
     if kept.all():
         return UsableSets(sets=rows)
-    of_sets, of_catch = (
-        1 - kept.mean(),
-        amounts["catch"][~kept].sum() / (amounts["catch"].sum() or 1),
-    )
+    of_sets = 1 - kept.mean()
+    of_catch = amounts["catch"][~kept].sum() / (amounts["catch"].sum() or 1)
     with_catch = f", with {percent(of_catch)} of the catch" if of_catch else ""
     account = f"{purpose} leaves out {lacking}: {percent(of_sets)} of the sets{with_catch}."
     if max(of_sets, of_catch) > MUCH_LEFT_OUT:

@@ -319,3 +319,16 @@ def test_bad_input_is_explained(change, options, message):
 def test_too_many_coefficients_make_the_index_unfit():
     index = glm_index(planted(size=100, vessels=40, dispersion=1))
     assert "coefficients to only" in index.unfit_for_status
+
+
+def test_many_empty_sets_do_not_make_up_for_few_catches():
+    sets = planted(vessels=30)
+    kept = sets.index.isin(sets.index[sets["catch_kg"] > 0][:80])
+    index = glm_index(sets.assign(catch_kg=sets["catch_kg"] * kept))
+    assert "to only 80 sets with a catch" in index.unfit_for_status
+
+
+def test_a_single_year_has_no_interval_and_says_why():
+    index = glm_index(planted().query("year == 2001"))
+    assert index.annual["se_log"].isna().all()
+    assert any("a single year has none" in text for text in index.notes)

@@ -137,7 +137,7 @@ def glm_index(
     effects = diagnostics.effect_tables(model, factors)
     residuals = diagnostics.residual_tables(model, factors, cpue, seed)
     held_out = held_out_year(sets, keep_unfinished_year)
-    overfitted = sentences.overfitted(model)
+    overfitted = sentences.overfitted(model, cpue)
     return GlmIndex(
         annual=annual,
         method="glm",

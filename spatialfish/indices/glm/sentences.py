@@ -9,6 +9,8 @@ from spatialfish.indices.glm.terms import Factors
 from spatialfish.results import count, listing, percent, year_spans
 
 _SETS_PER_COEFFICIENT = 5
+# Empty sets fix no ratio. With fewer catches than this, errors are understated in simulations.
+_CATCHES_PER_COEFFICIENT = 3
 
 
 def step_finding(steps: pd.DataFrame, unfinished_year: int | None) -> tuple[str, ...]:
@@ -42,6 +44,8 @@ def model_notes(model: Model, factors: Factors, cpue: Floats) -> list[str]:
             f"Nothing was ever caught by or in {listing(barren)} ({percent(idle)} of the sets). "
             "Their effects are zero, and they have no say in the trend."
         )
+    if np.count_nonzero(~model.barren["year"]) == 1:
+        notes.append("Intervals are against the mean of the years, so a single year has none.")
     full = design.totals("year", cpue == 0) == 0
     if model.family != "tweedie" and full.any():
         notes.append(
@@ -62,13 +66,14 @@ def power_warnings(model: Model) -> list[str]:
     ]
 
 
-def overfitted(model: Model) -> str | None:
-    """Say that the model has too many coefficients for its sets, if it has."""
+def overfitted(model: Model, cpue: Floats) -> str | None:
+    """Say that the model has too many coefficients for its sets or its catches, if it has."""
     sets, coefficients = len(model.amount.rows), model.amount.fitted_coefficients
-    if sets >= _SETS_PER_COEFFICIENT * coefficients:
+    catches = np.count_nonzero(cpue)
+    if coefficients <= min(sets / _SETS_PER_COEFFICIENT, catches / _CATCHES_PER_COEFFICIENT):
         return None
     return (
-        f"The GLM fits {count(coefficients, 'coefficient')} to only {count(sets, 'set')}, so the "
-        "index is unsteady and its intervals too narrow. Use larger cells with --size, or fewer "
-        "--terms."
+        f"The GLM fits {count(coefficients, 'coefficient')} to only {count(int(catches), 'set')} "
+        "with a catch, so the index is unsteady and its intervals too narrow. Use larger cells "
+        "with --size, or fewer --terms."
     )
