@@ -1,5 +1,6 @@
 """Catches in rows of their own: a row for each set and species, or a table joined on keys."""
 
+import re
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -10,13 +11,9 @@ from spatialfish.errors import InputError, suggest
 from spatialfish.read.cells import label_key, labels
 from spatialfish.read.columns import Table, no_rows
 from spatialfish.read.conditions import conditions
+from spatialfish.read.layout import TOTALS
 from spatialfish.results import count, listing
-from spatialfish.sets.convert import (
-    OF_THE_SPECIES,
-    add_catch,
-    describe,
-    start_draft,
-)
+from spatialfish.sets.convert import OF_THE_SPECIES, add_catch, describe, start_draft
 from spatialfish.sets.draft import SET_ASIDE, UNKNOWN, Draft, Evidence, Flag, Rank, stack_drafts
 from spatialfish.sets.joins import join_keys, merge_rows, owners_by_key
 from spatialfish.sets.ledger import Finished, finish
@@ -24,11 +21,13 @@ from spatialfish.sets.measures import CATCH_COLUMNS, DENSITY
 from spatialfish.sets.plan import Input, Plan
 from spatialfish.sets.recipe import Recipe
 from spatialfish.sets.repeats import REPEAT
-from spatialfish.sets.select import apply_conditions
+from spatialfish.sets.select import apply_conditions, is_about_sets, not_chosen, where_column
 from spatialfish.units import fold, words
 
 _UNNAMED = "(not named)"
 _ORPHAN = "a row of catch with no set"
+_ALL_SPECIES = re.compile(rf"(?:{TOTALS}|all)(?: (?:all )?(?:species|catch))?\W*", re.IGNORECASE)
+_AMOUNTS = (*CATCH_COLUMNS, *(name for name, _ in OF_THE_SPECIES.values()))
 
 
 @dataclass(frozen=True)
@@ -73,10 +72,7 @@ class Catches:
         """Return the sets with their catch of one species. A set with no row for it caught none."""
         mine, draft = self._rows_of(species), self.sets.copy()
         at = np.flatnonzero(mine & self.counted)
-        for name in self.rows.columns.keys() & {
-            *CATCH_COLUMNS,
-            *(name for name, _ in OF_THE_SPECIES.values()),
-        }:
+        for name in (name for name in _AMOUNTS if name in self.rows.columns):
             sums = pd.Series(self.rows.columns[name][at]).groupby(self.owners[at]).sum(min_count=1)
             draft.columns[name] = sums.reindex(range(len(draft)), fill_value=0.0).to_numpy()
         flags = self._flags(mine, at, draft.columns[self.column])
@@ -183,9 +179,13 @@ def read_catches(plan: Plan) -> Catches:
         keys, note = join_keys(plan, tables, catch_tables)
         owners = owners_by_key(sets, *keys, drop_repeats=plan.options.drop_duplicates)
         sets.evidence += Evidence(notes=(note,))
+        sets.flags += _years_without_catches(sets, owners)
         rows.exclude(owners < 0, _ORPHAN, Rank.UNPLACED)
     else:
-        sets, owners = merge_rows(sets, several_species=several)
+        merged, owners = merge_rows(sets, several_species=several)
+        on_rows = _choosing_catches(plan, tables, sets, owners)
+        merged.exclusions = [own for own in merged.exclusions if own.reason not in on_rows]
+        sets = merged
     if several or plan.catches:  # zeros have no rows here, so a blank was caught and not weighed
         rows.evidence.zero_catches = rows.evidence.blank_catches
     sets.evidence += rows.evidence
@@ -197,10 +197,47 @@ def read_catches(plan: Plan) -> Catches:
     counted = rows.reasons()[0] == 0
     sets.rows_each = np.bincount(owners[counted], minlength=len(sets)) + bool(plan.catches)
     if several and "catch_kg" in rows.columns and "total_catch_kg" not in sets.columns:
-        weights = np.nan_to_num(rows.columns["catch_kg"][counted])
-        sets.columns["total_catch_kg"] = np.bincount(owners[counted], weights, len(sets))
+        summed = counted & ~shown.isin([*filter(_ALL_SPECIES.fullmatch, shown.categories)])
+        weights = np.nan_to_num(rows.columns["catch_kg"][summed])
+        sets.columns["total_catch_kg"] = np.bincount(owners[summed], weights, len(sets))
         sets.evidence += Evidence(notes=("A set's total catch is the sum of its weighed rows.",))
     return Catches(plan, sets, rows, owners, counted, names, shown)
+
+
+def _choosing_catches(plan: Plan, tables: list[Table], rows: Draft, owners: np.ndarray) -> set[str]:
+    """Return the reasons of the conditions that choose among a set's rows, and not among sets.
+
+    Such a condition splits some set, and not merely because its column is filled in on each set's
+    first row alone.
+    """
+    sizes, later = np.bincount(owners), pd.Series(owners).duplicated().to_numpy()
+    inputs = [(table, own.recipe) for table, own in zip(tables, plan.sets, strict=True)]
+    reasons = set()
+    for condition in conditions(plan.options.where):
+        if any(is_about_sets(condition, *own) for own in inputs):
+            continue
+        reason, failed = not_chosen(condition), np.zeros(len(rows), bool)
+        for exclusion in rows.exclusions:
+            failed[exclusion.at] |= exclusion.reason == reason
+        splits = (np.bincount(owners, failed) % sizes).any()
+        cells = pd.concat(own[0].text(str(where_column(condition, *own))) for own in inputs)
+        if splits and cells[later].notna().any():
+            reasons.add(reason)
+    return reasons
+
+
+def _years_without_catches(sets: Draft, owners: np.ndarray) -> list[Flag]:
+    """Find the years that the table of catches may not cover, whose sets would pass for empty."""
+    if "year" not in sets.columns:
+        return []
+    year = sets.columns["year"]
+    return sets.flag_rows(
+        np.flatnonzero(~np.isin(year, year[owners[owners >= 0]]) & (year > 0)),
+        "",
+        "a set in a year with no row of catch",
+        "taken to have caught none",
+        "If the table of catches does not cover that year, leave it out with --years.",
+    )
 
 
 def _described(tables: list[Table], inputs: list[Input]) -> Draft:

@@ -7,7 +7,7 @@ from spatialfish.errors import InputError
 from spatialfish.read.cells import label_keys
 from spatialfish.read.columns import Table
 from spatialfish.results import listing
-from spatialfish.sets.draft import Draft, Evidence, Rank
+from spatialfish.sets.draft import Draft, Evidence, Flag, Rank
 from spatialfish.sets.plan import Plan
 from spatialfish.sets.repeats import REPEAT, repeated
 from spatialfish.units import fold, words
@@ -26,16 +26,8 @@ def join_keys(
     pairs = pairs or _shared_keys(plan, sets[0], catches[0])
 
     def keys(tables: list[Table], side: int) -> pd.DataFrame:
-        frames = [
-            pd.DataFrame(
-                {
-                    at: _key(table, table.require(pair[side].strip()))
-                    for at, pair in enumerate(pairs)
-                }
-            )
-            for table in tables
-        ]
-        return pd.concat(frames, ignore_index=True)
+        headers = [pair[side].strip() for pair in pairs]
+        return pd.concat([_keys(table, headers) for table in tables], ignore_index=True)
 
     names = listing(repr(pair[0]) for pair in pairs)
     found = keys(sets, 0), keys(catches, 1)
@@ -47,8 +39,9 @@ def join_keys(
     return found, f"Joined {listing((own.name for own in catches), 3)} to the sets on {names}."
 
 
-def _key(table: Table, column: str) -> pd.Series:
-    return label_keys(table.identifiers(column)).fillna("")
+def _keys(table: Table, headers: list[str]) -> pd.DataFrame:
+    columns = (label_keys(table.identifiers(table.require(header))) for header in headers)
+    return pd.DataFrame(dict(enumerate(columns))).fillna("")
 
 
 def _shared_keys(plan: Plan, sets: Table, catches: Table) -> list[tuple[str, str]]:
@@ -108,48 +101,54 @@ def merge_rows(rows: Draft, *, several_species: bool) -> tuple[Draft, np.ndarray
     frame[periods] = frame[periods].mask(frame[periods] == 0)
     numbered = "set_id" in frame and frame["set_id"].notna().all()
     if numbered:
-        owners = np.zeros(len(frame), int)
-        for name in (name for name in _IDENTITY if name in frame):
-            # A blank does not split a set: reports often give the details on its first row alone.
-            filled = frame[name].groupby(owners).ffill().groupby(owners).bfill()
-            owners = _numbered(pd.DataFrame({"so far": owners, name: filled}))
+        owners = _owners_by_identity(frame)
     elif several_species:
         _require_identity(frame)
         owners = _numbered(frame)
     else:
         owners = np.arange(len(frame))
-    sets, size = rows.take(np.unique(owners, return_index=True)[1]), np.bincount(owners)
+    sets = rows.take(np.unique(owners, return_index=True)[1])
 
     for name in frame.drop(columns=periods).select_dtypes(float):
         by_set = frame[name].groupby(owners)
         sets.columns[name] = by_set.first().to_numpy()
         differing = np.flatnonzero(by_set.min() < by_set.max())
         sets.flags += sets.flag_rows(differing, name, "rows of one set differ", "the first used")
-    # A condition that splits the rows of a set chooses catches, not sets.
-    splitting = {
-        own.reason
-        for own in rows.exclusions
-        if "--where" in own.reason
-        and (np.bincount(owners[own.at], minlength=len(size)) % size).any()
-    }
-    sets.exclusions = [own for own in sets.exclusions if own.reason not in splitting]
     if numbered and "lon" in frame:
-        keys = pd.DataFrame({name: sets.columns[name] for name in _IDENTITY[:-2] if name in frame})
-        problem = "the identifier and date of another set, but not its position"
-        at = np.flatnonzero(keys.duplicated())
-        sets.flags += sets.flag_rows(at, "set_id", problem, "counted as another set")
-    if several_species and not numbered:
+        sets.flags += _doubtful_identifiers(sets, frame, several_species)
+    elif several_species and not numbered:
         note = f"Rows with the same {listing(frame.columns, 20)} are one set."
         sets.evidence += Evidence(notes=(note,))
-    elif several_species and len(sets) == len(frame) and "lon" in frame:
-        sets.flags += sets.flag_rows(
-            np.flatnonzero(frame.drop(columns="set_id").duplicated()),
+    return sets, owners
+
+
+def _owners_by_identity(frame: pd.DataFrame) -> np.ndarray:
+    owners = np.zeros(len(frame), int)
+    for name in (name for name in _IDENTITY if name in frame):
+        # A blank does not split a set: reports often give the details on its first row alone.
+        filled = frame[name].groupby(owners).ffill().groupby(owners).bfill()
+        owners = _numbered(pd.DataFrame({"so far": owners, name: filled}))
+    return owners
+
+
+def _doubtful_identifiers(sets: Draft, rows: pd.DataFrame, several_species: bool) -> list[Flag]:
+    """Find sets that the identifier may have split in two, which would count their effort twice."""
+    keys = pd.DataFrame({name: sets.columns[name] for name in _IDENTITY[:-2] if name in rows})
+    flags = sets.flag_rows(
+        np.flatnonzero(keys.duplicated()),
+        "set_id",
+        "the identifier and date of another set, but not its position",
+        "counted as another set",
+    )
+    if several_species and len(sets) == len(rows):
+        flags += sets.flag_rows(
+            np.flatnonzero(rows.drop(columns="set_id").duplicated()),
             "set_id",
             "a row like another in all but its identifier",
             "counted as another set",
             "If the identifier numbers rows and not sets, say --col set_id=none.",
         )
-    return sets, owners
+    return flags
 
 
 def _numbered(keys: pd.DataFrame) -> np.ndarray:

@@ -25,7 +25,7 @@ from spatialfish.sets.sources import Sources, open_exchange, open_sources
 from spatialfish.sets.wide import species_columns, with_species_column
 from spatialfish.units import fold
 
-_PERIODS = ("date", "year", "quarter", "month")
+_PERIODS = ("date", "year", "quarter", "month", "year_start")
 _ESSENTIAL = (*CATCH_COLUMNS, "effort_hr", "effort_hooks", "effort_traps", "year")
 _OF_A_SET = {"lon", "rectangle", "csquare", "effort", "swept_area", "end_time", "spread"}
 _OF_A_CATCH = {"catch", "count", "density", "species"}
@@ -92,7 +92,7 @@ class Plan:
             notes.append(f"Years start on 1 {month}, and quarters count from then.")
         elif recipe.year_start != 1:
             notes.append("The table has no dates, so its years are taken to be fishing years.")
-        if lacking := [name for name in recipe.lacking if name != "date"]:
+        if lacking := [name for name in recipe.lacking if name in ("quarter", "month")]:
             notes.append(f"Not every table gives the {listing(lacking)}, so none is used.")
         return notes
 
@@ -104,7 +104,9 @@ class Plan:
             tables = [(one.opened.head, one.recipe) for one in (own, *self.catches)]
             needs += unknown_columns([head for head, _ in tables], self.options)
             needs += unknown_conditions(tables) + _roles_needed(*tables[0])
-        return needs + [need for own in self.sets + self.catches for need in own.recipe.roles.needs]
+        return needs + [
+            need for own in self.sets + self.catches for need in own.recipe.roles.needs.values()
+        ]
 
     def species_names(self) -> list[str]:
         """Return the species on offer. Of a table with a row for each, those of its first rows."""

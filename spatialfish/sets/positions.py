@@ -11,7 +11,8 @@ from spatialfish.read.columns import Table
 from spatialfish.read.grid_codes import csquare_centres, ices_centres
 from spatialfish.sets.draft import SET_ASIDE, UNKNOWN, Draft
 from spatialfish.sets.recipe import Recipe
-from spatialfish.sets.roles import POSITIONS, name_and_unit
+from spatialfish.sets.roles import POSITIONS
+from spatialfish.sets.usual_names import name_and_unit
 from spatialfish.units import convert, fold
 
 _CENTRES = {"rectangle": ices_centres, "csquare": csquare_centres}
@@ -102,31 +103,39 @@ def _pair(
     if crs is None and len(x) and _all_ordinary(x, y, recipe.options.missing_codes):
         return x, y
 
-    codes = [*recipe.options.missing_codes, 999, 99]
-    coded = np.isin(x, codes) & np.isin(y, codes) & ((x == y) | (np.abs(y) > 90))
     zeros = (x == 0) & (y == 0)
-    if crs is None or crs.is_geographic:
-        coded |= (np.isin(x, codes) & (np.abs(x) > 360)) | (np.isin(y, codes) & (np.abs(y) > 90))
+    coded = _coded(x, y, recipe.options.missing_codes, in_degrees=not crs or crs.is_geographic)
     draft.flag(table, roles[east], zeros, "a position of 0/0")
     draft.flag(table, roles[east], coded & ~zeros, "a code for a missing position")
     known = ~(np.isnan(x) | np.isnan(y) | coded | zeros)
     if crs is not None:
         x, y = _to_wgs84(x, y, crs, roles.units.get(east))
+
     wrong_lon, wrong_lat = known & ~(np.abs(x) <= 360), known & ~(np.abs(y) <= 90)
     swapped = wrong_lat & (np.abs(x) <= 90) & (np.abs(y) <= 360)
     projected = "If the positions are projected, give their CRS with --position-crs."
     turn = f"Are the two swapped? Then say --col {east}={roles[north]} --col {north}={roles[east]}."
-    draft.flag(table, roles[north], swapped, "a latitude that could be a longitude", action, turn)
-    draft.flag(
-        table, roles[north], wrong_lat & ~swapped, "an impossible latitude", action, projected
-    )
-    draft.flag(
-        table, roles[east], wrong_lon & ~wrong_lat, "an impossible longitude", action, projected
-    )
+    for role, wrong, problem, remedy in (
+        (north, swapped, "a latitude that could be a longitude", turn),
+        (north, wrong_lat & ~swapped, "an impossible latitude", projected),
+        (east, wrong_lon & ~wrong_lat, "an impossible longitude", projected),
+    ):
+        draft.flag(table, roles[role], wrong, problem, action, remedy)
     known &= ~(wrong_lon | wrong_lat)
     x, y = np.where(known, x, np.nan), np.where(known, y, np.nan)
     # Rounding keeps 229.975 on the same cell edge as -130.025.
     return np.where(np.abs(x) > 180, np.round(x - np.copysign(360, x), 11), x), y
+
+
+def _coded(
+    x: np.ndarray, y: np.ndarray, codes: tuple[float, ...], *, in_degrees: bool
+) -> np.ndarray:
+    """Find codes for a missing position. One that could be a real angle counts only in a pair."""
+    x_coded, y_coded = (np.isin(own, [*codes, 999, 99]) for own in (x, y))
+    coded = x_coded & y_coded & ((x == y) | (np.abs(y) > 90))
+    if in_degrees:
+        coded |= (x_coded & (np.abs(x) > 360)) | (y_coded & (np.abs(y) > 90))
+    return coded
 
 
 def _all_ordinary(x: np.ndarray, y: np.ndarray, codes: tuple[float, ...]) -> bool:
@@ -150,13 +159,8 @@ def _axis(draft: Draft, table: Table, column: str, axis: str) -> np.ndarray:
                 whole, np.round(values + np.copysign(extra / share, values), 12), values
             )
     if "side" in beside:
-        side = (
-            table.text(beside["side"])
-            .str.upper()
-            .str.slice(0, 1)
-            .map(sides)
-            .to_numpy(float, na_value=np.nan)
-        )
+        letters = table.text(beside["side"]).str.upper().str.slice(0, 1)
+        side = letters.map(sides).to_numpy(float, na_value=np.nan)
         draft.flag(table, beside["side"], np.isnan(side) & ~np.isnan(values), "not a hemisphere")
         values = np.abs(values) * side
     elif below_zero(column, axis):

@@ -13,6 +13,7 @@ from spatialfish.sets.options import SetOptions
 from spatialfish.sets.recipe import Recipe
 
 MATCHES = "rows that match --where "
+_OF_A_ROW = ("catch", "count", "density", "discard", "species")
 _DERIVED = ("year", "quarter", "month", "lon", "lat", "depth_m", "effort_hr", "swept_area_km2")
 
 
@@ -100,8 +101,18 @@ def apply_conditions(draft: Draft, table: Table, recipe: Recipe, *, of_sets: boo
             chosen, seen = condition.match(cells)
             for value, found in seen.items():
                 draft.evidence.counts[f"{MATCHES}{condition.name}={value}"] += found
-        # The reason shows no value, which might name a vessel.
-        draft.exclude(~chosen, f"not chosen by --where {condition.name}", Rank.NOT_SELECTED)
+        draft.exclude(~chosen, not_chosen(condition), Rank.NOT_SELECTED)
+
+
+def not_chosen(condition: Condition) -> str:
+    """Say why a row is left out. It shows no value, which might name a vessel."""
+    return f"not chosen by --where {condition.name}"
+
+
+def is_about_sets(condition: Condition, table: Table, recipe: Recipe) -> bool:
+    """Tell whether a condition is on a role that describes a whole set, such as its gear."""
+    of_sets = [column for role, column in recipe.roles.columns.items() if role not in _OF_A_ROW]
+    return condition.name in _DERIVED or where_column(condition, table, recipe) in of_sets
 
 
 def _needed(draft: Draft, table: Table, name: str, option: str) -> np.ndarray:

@@ -79,18 +79,13 @@ def with_catch_column(table: Table, roles: Roles, options: SetOptions, column: s
     columns = {
         role: own for role, own in roles.columns.items() if role != "count" and own != column
     }
-    needs = [need for need in roles.needs if not need.cause.startswith("The catch column")]
+    needs = {role: need for role, need in roles.needs.items() if role != "catch"}
     units = {role: own for role, own in roles.units.items() if role not in ("catch", "count")}
     if unit and unit_kind(unit) in ROLES["catch"]:
         units["catch"] = unit
     else:
-        needs.append(unit_needed(table.name, column, "catch", unit))
-    return replace(
-        roles,
-        columns=columns | {"catch": column},
-        units=units,
-        needs=tuple(needs),
-    )
+        needs["catch"] = unit_needed(table.name, column, "catch", unit)
+    return replace(roles, columns=columns | {"catch": column}, units=units, needs=needs)
 
 
 def with_species_column(table: Table, roles: Roles, options: SetOptions) -> Roles:
@@ -103,11 +98,8 @@ def with_species_column(table: Table, roles: Roles, options: SetOptions) -> Role
             return roles
         if len(found) == 1 and _species_and_unit(*found.values())[1]:
             return with_catch_column(table, roles, options, *found.values())
-        need = InputError(
-            f"{table.name} seems to have a column for each of {listing(found)}.",
-            "Choose one with --species NAME.",
-        )
-        return replace(roles, needs=(*roles.needs, need))
+        cause = f"{table.name} seems to have a column for each of {listing(found)}."
+        return _needing(roles, cause, "Choose one with --species NAME.")
     wanted = fold(options.species)
     matches = [column for column in table.columns if fold(column) == wanted] or sorted(
         (column for column in table.columns if fold(_species_and_unit(column)[0]) == wanted),
@@ -118,10 +110,12 @@ def with_species_column(table: Table, roles: Roles, options: SetOptions) -> Role
         return with_catch_column(table, roles, options, matches[0])
     if "catch" in options.columns and matches in ([], [roles.columns.get("catch")]):
         return roles
-    need = InputError(
-        f"{table.name} has no column of species, and none for {options.species!r}."
-        if not matches
-        else f"--species and --col catch name different columns of {table.name}.",
-        suggest(options.species, found or table.columns) if not matches else "Keep one of them.",
-    )
-    return replace(roles, needs=(*roles.needs, need))
+    if matches:
+        cause = f"--species and --col catch name different columns of {table.name}."
+        return _needing(roles, cause, "Keep one of them.")
+    cause = f"{table.name} has no column of species, and none for {options.species!r}."
+    return _needing(roles, cause, suggest(options.species, found or table.columns))
+
+
+def _needing(roles: Roles, cause: str, remedy: str) -> Roles:
+    return replace(roles, needs={**roles.needs, "species": InputError(cause, remedy)})

@@ -407,3 +407,17 @@ def test_the_last_months_of_a_fishing_year_stay_in_it(years):
 def test_months_of_split_years_need_the_start_of_the_year():
     with pytest.raises(InputError, match="--year-start"):
         load_sets(pd.DataFrame({"year": "1997/98", "month": [2], "catch_kg": 1}))
+
+
+def test_a_column_of_units_is_not_overruled_in_silence():
+    tows = pd.DataFrame({"effort": [40, 6], "effort_unit": ["minutes", "hours"], "catch_kg": 1})
+    with pytest.raises(InputError, match="'effort_unit' of the table says minutes"):
+        load_sets(tows, SetOptions(units={"effort": "hr"}))
+    options = SetOptions(units={"effort": "hr"}, where={"effort_unit": "hours"})
+    assert load_sets(tows, options).sets.effort_hr.tolist() == [6]
+
+
+def test_fishing_years_from_a_table_of_years_and_one_of_dates():
+    tables = [pd.DataFrame({"year": [2020]}), pd.DataFrame({"date": ["2022-02-01"]})]
+    sets = load_sets(tables, SetOptions(year_start=4)).sets
+    assert sets.drop(columns=["row", "file"]).to_dict("list") == {"year": [2020, 2021]}

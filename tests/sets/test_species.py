@@ -196,3 +196,34 @@ def test_a_multiplier_in_a_header_is_part_of_its_unit(header, kg):
 def test_a_rate_or_a_mean_is_not_taken_for_the_catch(header):
     tows = pd.DataFrame({"year": 2020, "effort_hr": 2, header: [1]})
     assert "catch_kg" not in load_sets(tows).sets
+
+
+@pytest.mark.parametrize(
+    "where", [{"gear": "OTB"}, {"region": "N"}, {"region!": "S"}, {"depth_m>": 50}]
+)
+def test_details_on_a_set_s_first_row_alone_choose_whole_sets(where):
+    report = pd.DataFrame(
+        {
+            "set_id": [1, 1, 2, 2],
+            "gear": ["OTB", None, "LL", None],
+            "region": ["N", None, "S", None],
+            "depth_m": [100, None, 20, None],
+            "species": ["hake", "cod"] * 2,
+            "catch_kg": [1, 2, 3, 4],
+        }
+    )
+    sets = load_sets(report, SetOptions(species="cod", where=where)).sets
+    assert sets[["catch_kg", "total_catch_kg"]].values.tolist() == [[2, 3]]
+
+
+def test_a_row_of_all_species_does_not_double_the_total_catch():
+    rows = pd.DataFrame({"set_id": 1, "species": ["cod", "hake", "Total"], "catch_kg": [1, 2, 3]})
+    assert load_sets(rows, SetOptions(species="cod")).sets.total_catch_kg.item() == 3
+
+
+def test_a_year_that_the_table_of_catches_lacks_is_a_warning():
+    sets = pd.DataFrame({"set_id": [1, 2, 3], "year": [2019, 2020, 2020], "effort_hr": 1})
+    catches = pd.DataFrame({"set_id": 2, "species": ["cod", "hake"], "catch_kg": 5})
+    (warning,) = load_sets([sets, catches], SetOptions(species="cod")).warnings
+    assert "a year with no row of catch (row 2 " in warning
+    assert not load_sets([sets, catches], SetOptions(species="cod", years=2020)).warnings
