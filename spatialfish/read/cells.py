@@ -10,12 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_BLANK_WORDS = ("NA", "N/A", "#N/A", "N.A.", "<NA>", "NaN", "NaT", "NULL", "None", "(blank)", r"\N")
-BLANKS = frozenset(
-    spelling
-    for word in _BLANK_WORDS
-    for spelling in (word, word.lower(), word.title(), word.upper())
-) | {"", ".", "..", "-", "--", "–", "—", "?"}
+from spatialfish.read.blanks import BLANKS
 
 _BLANKS = pa.array(sorted(BLANKS), pa.large_string())
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
@@ -121,10 +116,13 @@ def one_spelling(text: pd.Series) -> pd.Series:
     >>> one_spelling(pd.Series(["north", "North", "Ｎｏｒｔｈ", "５Ｃ", None])).tolist()
     ['North', 'North', 'North', '5C', nan]
     """
-    text = pd.Series(labels(text, lambda label: label.translate(_FULL_WIDTH)), text.index)
-    text = text.astype("str")
+    text = pd.Series(labels(text, _plainly), text.index).astype("str")
     commonest_first = text.value_counts(sort=False).sort_values(ascending=False, kind="stable")
     usual: dict[str, str] = {}
     for label in commonest_first.index:
         usual.setdefault(label_key(label), label)
     return label_keys(text).map(usual).astype("str")
+
+
+def _plainly(label: str) -> str:
+    return unicodedata.normalize("NFC", label).translate(_FULL_WIDTH)

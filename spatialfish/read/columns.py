@@ -11,14 +11,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import ArrayLike
 
 from spatialfish.errors import InputError, suggest
 from spatialfish.read.cells import as_arrow, distinct, labels, matches, trimmed
+from spatialfish.read.layout import row_list
 from spatialfish.read.numbers import Parsed, decimal_mark, open_to_doubt, parse_numbers
 from spatialfish.units import fold, split_unit, words
 
 _MARK_SAMPLE_ROWS = 500
-_ROUNDED = r"^\d(?:[.,]\d+)?[eE]\+\d\d$"  # 1.23457E+11, but not the rectangle 44E3
+# What a spreadsheet leaves of a name: 1.23457E+11 (but not the rectangle 44E3), or #REF!.
+_SPOILT = r"^(?:\d(?:[.,]\d+)?[eE]\+\d\d|#[A-Z/0]+[!?])$"
 
 
 def no_rows(name: str) -> InputError:
@@ -116,15 +119,15 @@ class Table:
         return pd.Series(labels(self.frame[column]), name=column).astype("str")
 
     def identifiers(self, column: str) -> pd.Series:
-        """Return `text` that must tell things apart, unless a spreadsheet has rounded it."""
+        """Return `text` that must tell things apart, unless a spreadsheet has spoilt it."""
         text = self.text(column)
-        rounded = matches(as_arrow(text), _ROUNDED)
-        if rounded.any():
-            raise InputError(
-                f"{self.name}, row {self.rows[rounded.argmax()]}: a spreadsheet has turned a name "
-                f"in column {column!r} into the number {text[rounded.argmax()]}.",
-                "Export the column again from its source, as text.",
-            )
+        spoilt = matches(as_arrow(text), _SPOILT)
+        first = next(iter(text[spoilt]), None)
+        self.refuse_rows(
+            spoilt,
+            f"a spreadsheet has turned a name in column {column!r} into {first}",
+            "Export the column again from its source, as text.",
+        )
         return text
 
     def marked(self, column: str) -> np.ndarray:
@@ -159,6 +162,13 @@ class Table:
                 + (f" (the first of {total:,} such cells)." if total > 1 else "."),
                 f"{remedy}, or leave the cell empty if it is unknown.",
             )
+
+    def refuse_rows(
+        self, wrong: ArrayLike, cause: str, remedy: str = "Mend or remove such rows."
+    ) -> None:
+        """Raise an `InputError` that names the wrong rows, if there are any."""
+        if len(rows := self.rows[np.asarray(wrong, bool)]):
+            raise InputError(f"{self.name}, {row_list(rows)}: {cause}.", remedy)
 
     def parse_numbers(self, column: str, unit: str | None = None) -> Parsed:
         """Return a column as floats, with a mask of the cells that are not numbers."""

@@ -79,7 +79,7 @@ def read_domain(
             )
         unit = require_unit(unit, ("area",), "the domain's area")
         pieces["area_km2"] = convert(table.numbers(area), unit, "km2")
-        _refuse(table, ~(pieces["area_km2"] >= 0), "the area is blank or negative")
+        table.refuse_rows(~(pieces["area_km2"] >= 0), "the area is blank or negative")
     if depth := table.find("depth_m", "depth"):
         pieces["depth_m"] = charted_depths(table, depth)
         if not table.unit(depth):
@@ -87,7 +87,7 @@ def read_domain(
 
     repeated = pieces.duplicated()
     clash = pieces.duplicated(["x", "y"]) & ~repeated
-    _refuse(table, clash, "the position is that of an earlier row, with another area or depth")
+    table.refuse_rows(clash, "the position is that of an earlier row, with another area or depth")
     if repeated.any():
         notes.append(f"Left out {count(repeated.sum(), 'repeated row')} of {table.name}.")
     return DomainTable(
@@ -111,19 +111,11 @@ def _positions(table: Table, crs: str | None) -> tuple[pd.DataFrame, bool]:
     names = first if table.find(*first[0]) or not table.find(*second[0]) else second
     x, y = (table.require(*usual) for usual in names)
     pieces = pd.DataFrame({"x": table.numbers(x), "y": table.numbers(y)})
-    _refuse(table, pieces.isna().any(axis=1), "the position is blank")
+    table.refuse_rows(pieces.isna().any(axis=1), "the position is blank")
     if crs is None:
         beyond = (pieces["x"].abs() > 360) | (pieces["y"].abs() > 90)
         remedy = "Check that they are not swapped. If they are projected, give --domain-crs."
-        _refuse(table, beyond, f"{x} and {y} are not a longitude and a latitude", remedy)
+        table.refuse_rows(beyond, f"{x} and {y} are not a longitude and a latitude", remedy)
     elif unit := table.unit(x) or table.unit(y):
         return convert(pieces, require_unit(unit, ("length",), "the domain's x and y"), "m"), True
     return pieces, False
-
-
-def _refuse(
-    table: Table, wrong: pd.Series, cause: str, remedy: str = "Mend or remove such rows."
-) -> None:
-    if wrong.any():
-        row, rows = table.rows[wrong.argmax()], count(wrong.sum(), "such row")
-        raise InputError(f"{table.name}, row {row}: {cause} ({rows}).", remedy)

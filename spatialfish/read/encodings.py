@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from spatialfish.errors import InputError
 
@@ -22,6 +23,10 @@ _EVERYDAY = {
     "cp950": rb"[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]",
     "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
 }
+# No doubled consonant at its start, and at its end none or one of k, n, l, m, p and ng.
+_PLAIN_SYLLABLE = re.compile(
+    "[^\u1101\u1104\u1108\u110a\u110d].[\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
+)
 # What spreadsheets save in. Left to choose among all codes, a detector picks rare ones by chance.
 _IN_USE = [*_EVERYDAY, *(f"cp{page}" for page in (437, 850, 866, 874, *range(1250, 1259)))]
 _IN_USE += ["mac_roman", "koi8_r"]
@@ -96,7 +101,15 @@ def _east_asian(sample: bytes) -> str | None:
         return sum(letter in usual for letter in letters) / max(len(letters), 1)
 
     best = max(_EVERYDAY, key=everyday_share)
+    if best == "cp949" and not _sounds_korean(sample.decode(best, errors="ignore")):
+        best = "gb18030"
     return best if everyday_share(best) > 0.8 else None
+
+
+def _sounds_korean(text: str) -> bool:
+    """Tell whether most syllables are of the plain kinds that names are made of."""
+    syllables = [unicodedata.normalize("NFD", own) for own in set(re.findall("[가-힣]", text))]
+    return 2 * sum(bool(_PLAIN_SYLLABLE.fullmatch(own)) for own in syllables) > len(syllables)
 
 
 def _detected(sample: bytes) -> str:

@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from spatialfish.errors import InputError
-from spatialfish.read.cells import BLANKS, matches, trimmed
+from spatialfish.read.blanks import BLANKS
+from spatialfish.read.cells import matches, trimmed
 from spatialfish.read.limits import MAX_FIELD_CHARACTERS, check_columns, field_too_long
 from spatialfish.results import listing
 from spatialfish.units import known_unit, split_unit
@@ -160,7 +161,7 @@ def data_rows(
     first = pc.coalesce(*columns)
 
     again = (repeats >= 2) & (2 * repeats > widths)
-    remarks = matches(first, r"^#(?:\s|$|#)") & (widths < usual)
+    remarks = matches(first, r"^#(?:\s|$|#)|^```") & (widths < usual)
     # A footnote is a lone piece of prose below the last row of data.
     prose = (widths == 1) & matches(first, r"^\PL?\s*\pL.*[ :]")
     footer = np.logical_and.accumulate((prose | remarks | (widths == 0))[::-1])[::-1]

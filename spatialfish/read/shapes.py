@@ -65,7 +65,7 @@ def _names(shapes: pd.DataFrame, properties: pd.DataFrame) -> pd.Series:
         del headers["area"]
     numbered = pd.Series(np.arange(1, len(shapes) + 1), shapes.index).astype("str")
     label = next((headers[name] for name in _NAME_COLUMNS if name in headers), None)
-    return numbered if label is None else properties[label].fillna(numbered)
+    return numbered if label is None else properties[label].fillna("unnamed " + numbered)
 
 
 def within_180(shape: shapely.Geometry) -> shapely.Geometry:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import codecs
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +17,7 @@ from pyproj import CRS
 
 from spatialfish.errors import InputError, require_choice
 from spatialfish.read.angles import could_be_degrees
-from spatialfish.read.text import first_bytes, is_packed
+from spatialfish.read.text import first_bytes, is_packed, read_text
 from spatialfish.results import count, listing
 from spatialfish.sets.convert import DEEPEST_M
 from spatialfish.space.projection import LON_LAT, Floats, near_longitude, project, unproject
@@ -107,10 +109,12 @@ def _opened(path: Path) -> Iterator[DatasetReader]:
     """Open a raster, or the variable of depths in a file of several."""
     import rasterio
 
-    if is_packed(first_bytes(path)):
-        raise InputError(f"{path} is packed.", "Unpack it, and name the raster.")
     try:
-        with warnings.catch_warnings(action="ignore"), rasterio.open(path) as raster:
+        with (
+            warnings.catch_warnings(action="ignore"),  # of a missing CRS, which we report ourselves
+            _plain_file(path) as plain,
+            rasterio.open(plain) as raster,
+        ):
             if raster.count:
                 yield raster
                 return
@@ -127,6 +131,22 @@ def _opened(path: Path) -> Iterator[DatasetReader]:
             f"{path} cannot be read as a raster: {str(error.__cause__ or error).rstrip('.')}.",
             "Give a whole GeoTIFF, ESRI ASCII grid or NetCDF file.",
         ) from None
+
+
+@contextmanager
+def _plain_file(path: Path) -> Iterator[Path]:
+    """Give a file that GDAL can open: a text grid must not start with a byte-order mark."""
+    start = first_bytes(path)
+    if is_packed(start):
+        raise InputError(f"{path} is packed.", "Unpack it, and name the raster.")
+    if not start.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        yield path
+        return
+    with TemporaryDirectory() as folder:
+        for file in (path, path.with_suffix(".prj")):
+            if file.is_file():
+                Path(folder, file.name).write_text(read_text(file), "utf-8")
+        yield Path(folder, path.name)
 
 
 def _crs(raster: DatasetReader, path: Path, notes: list[str]) -> CRS:

@@ -21,7 +21,7 @@ def test_a_few_names_among_numbers_tell_the_encoding(encoding, repeats):
     assert decode(text.encode(encoding), "a.csv")[0] == text
 
 
-@pytest.mark.parametrize("name", ["浙江渔船", "东海渔场"])
+@pytest.mark.parametrize("name", ["浙江渔船", "东海渔场", "北部海湾"])
 def test_one_chinese_name_is_not_korean(name):
     text = f"area,catch_t\n{name},1\n"
     assert decode(text.encode("gbk"), "a.csv") == (text, "gb18030")

@@ -124,3 +124,8 @@ def test_a_shapefile_that_does_not_name_its_encoding(tmp_path, encoding):
     AREAS.assign(label=["Sète", "Tromsø"]).to_file(tmp_path / "a.shp", encoding=encoding)
     (tmp_path / "a.cpg").unlink()
     assert read_shapes(tmp_path / "a.shp").name.tolist() == ["Sète", "Tromsø"]
+
+
+def test_a_polygon_with_no_name_does_not_take_another_s(tmp_path):
+    AREAS.assign(label=[2, None]).to_file(tmp_path / "a.gpkg")
+    assert read_shapes(tmp_path / "a.gpkg").name.tolist() == ["2", "unnamed 2"]

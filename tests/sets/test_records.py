@@ -42,7 +42,7 @@ def test_an_area_has_one_plain_spelling():
 
 def test_names_that_a_spreadsheet_rounded_are_refused_but_rectangles_are_not():
     assert read_weights(LANDINGS.assign(area="44E3")).table.area[0] == "44E3"
-    with pytest.raises(InputError, match=r"row 3.*'trip'.*1\.23457E\+11"):
+    with pytest.raises(InputError, match=r"rows 3 and 4.*'trip'.*1\.23457E\+11"):
         read_weights(LANDINGS.assign(trip=["12", "1.23457E+11", "1.23457E+11"]))
 
 

@@ -90,3 +90,13 @@ def test_a_picture_of_a_chart_is_refused(tmp_path):
         raster.write_colormap(1, {90: (0, 0, 255)})
     with pytest.raises(InputError, match="picture"):
         read_bathymetry(path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_text_grid_saved_by_an_editor_keeps_its_crs(tmp_path, encoding):
+    corner = (1000, 0, 370_000, 0, -1000, 5_900_000)
+    path = write(tmp_path / "d.asc", np.array([[-50.0]]), "EPSG:32609", corner, driver="AAIGrid")
+    path.write_text(path.read_text("ascii"), encoding)
+    assert (
+        read_bathymetry(path).depth_at(*unproject(parse_crs(32609), [370_500], [5_899_500])) == 50
+    )

@@ -155,11 +155,6 @@ def _partial(table: Table) -> np.ndarray:
     return table.marked(column) if column else np.zeros(len(table), bool)
 
 
-def amounts(table: Table, column: str) -> np.ndarray:
-    """Return a column of numbers that cannot be negative."""
-    return table.amounts(column).to_numpy()
-
-
 def read_catch(
     table: Table, unit: str | None, column: str | None = None
 ) -> tuple[str, np.ndarray, bool]:
@@ -171,7 +166,7 @@ def read_catch(
             "Add a column catch_t with the sum of all removals, in tonnes.",
         )
     column = table.require(*([column] if column else _CATCHES))
-    values, stated = amounts(table, column), table.unit(column)
+    values, stated = table.amounts(column).to_numpy(), table.unit(column)
     unit = unit or (stated if unit_kind(stated) == "weight" else None)
     if unit is None:
         return column, values, False
@@ -259,7 +254,7 @@ def _se_log(table: Table, series: Series, alone: bool) -> np.ndarray:
         if column := table.find(*names, *([kind] if alone or series.name == "index" else [])):
             if kind != "se_log":
                 return table.log_errors(column).to_numpy()
-            return amounts(table, column) / (100 if "%" in column else 1)
+            return table.amounts(column).to_numpy() / (100 if "%" in column else 1)
     return series.se_log
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from spatialfish.errors import InputError
 from spatialfish.read.at_age.cohort import INDEX_NAME
 from spatialfish.read.at_age.tables import (
     OPEN_AGE,
@@ -60,11 +59,11 @@ def read_abundance(source: Source) -> AtAge:
         long["series"] = long["series"].fillna("unnamed")
     if "time" in long and "z" in long:
         usable = long["time"].between(0, 1) & (long["z"] >= 0)
-        if (wrong := ~usable & (long["abundance"] > 0)).any():
-            raise InputError(
-                f"{table.name}, row {long.loc[wrong, 'row'].iloc[0]}: time or z is blank or wrong.",
-                "Give the time as a fraction of the year, and a total mortality of zero or more.",
-            )
+        table.refuse_rows(
+            ~usable & (long["abundance"] > 0),
+            "time or z is blank or wrong",
+            "Give the time as a fraction of the year, and a total mortality of zero or more.",
+        )
         long["abundance"] *= np.exp(-long["time"] * long["z"])
         notes.append("The abundance was decayed by exp(−z × time) to the time of the index.")
     elif "time" in long or "z" in long:

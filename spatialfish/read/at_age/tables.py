@@ -85,11 +85,8 @@ def age_column(table: Table, column: str) -> np.ndarray:
 def year_column(table: Table, column: str) -> np.ndarray:
     """Read a column of whole years."""
     years = table.numbers(column).to_numpy()
-    if (wrong := ~((years % 1 == 0) & (np.abs(years) < 1e4))).any():
-        raise InputError(
-            f"{table.name}, row {table.rows[wrong.argmax()]}: the year is blank or not a year.",
-            "Give every row a whole year.",
-        )
+    whole = (years % 1 == 0) & (np.abs(years) < 1e4)
+    table.refuse_rows(~whole, "the year is blank or not a year", "Give every row a whole year.")
     return years.astype(int)
 
 

@@ -14,7 +14,7 @@ from spatialfish.read.cells import labels
 from spatialfish.read.domains import charted_depths
 from spatialfish.read.features import holds_polygons
 from spatialfish.read.table import Source
-from spatialfish.results import count, listing
+from spatialfish.results import count
 from spatialfish.sets.records.reader import RecordReader
 from spatialfish.space.bathymetry import read_bathymetry
 from spatialfish.space.strata.frame import Strata
@@ -115,7 +115,8 @@ def _polygon_names(regions: gpd.GeoDataFrame) -> pd.Series:
     if not named:
         return regions["name"]
     column = min(named, key=lambda name: len(str(name)))  # STRATUM before STRATUM_AREA
-    return pd.Series(labels(regions[column]), regions.index).astype("str").fillna(regions["name"])
+    unnamed = pd.Series([f"unnamed {at + 1}" for at in regions.index], regions.index)
+    return pd.Series(labels(regions[column]), regions.index).astype("str").fillna(unnamed)
 
 
 def _from_table(source: Source) -> Strata:
@@ -130,21 +131,17 @@ def _from_table(source: Source) -> Strata:
     rows = pd.DataFrame(reader.labels("block", "stratum")).assign(
         area_km2=reader.amount("area", "km2", area)
     )
-
-    def refuse(bad: pd.Series, fault: str) -> None:
-        if bad.any():
-            place = f"{table.name}, row {listing(table.rows[bad.to_numpy()], 5)}"
-            raise InputError(f"{place}: {fault}.", "Mend the table, or take those rows out.")
-
-    refuse(rows["stratum"].isna(), "no stratum is named")
-    refuse(~(rows["area_km2"] > 0), "there is no area above zero")
+    table.refuse_rows(rows["stratum"].isna(), "no stratum is named")
+    table.refuse_rows(~(rows["area_km2"] > 0), "there is no area above zero")
     places = {role: column for role in ("lon", "lat") if (column := reader.find(role))}
     if len(places) < 2 or rows["stratum"].is_unique:
         return Strata(table=rows[["stratum", "area_km2"]], notes=tuple(reader.notes))
     for (role, column), limit in zip(places.items(), (360, 90), strict=True):
         rows[role] = table.numbers(column)
-        refuse(~(rows[role].abs() <= limit), f"{column} is not in degrees")
-    refuse(rows.duplicated(["stratum", "lon", "lat"]), "an earlier block is listed again")
+        table.refuse_rows(~(rows[role].abs() <= limit), f"{column} is not in degrees")
+    table.refuse_rows(
+        rows.duplicated(["stratum", "lon", "lat"]), "an earlier block is listed again"
+    )
     if depth := reader.find("depth"):
         rows["depth_m"] = charted_depths(table, depth)
     areas = rows.groupby("stratum", sort=False, as_index=False)["area_km2"].sum()
