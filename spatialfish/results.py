@@ -1,11 +1,15 @@
 """The one form that every analysis returns, and the wording of its sentences."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from html import escape
 from itertools import groupby
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -40,6 +44,8 @@ class Result:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables by name, the main one first."""
+        import pandas as pd  # late, so that the wording below loads without it
+
         shown = {field.name: getattr(self, field.name) for field in fields(self) if field.repr}
         return {name: value for name, value in shown.items() if isinstance(value, pd.DataFrame)}
 

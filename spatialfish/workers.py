@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from importlib import import_module
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -70,11 +69,3 @@ def on_threads(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
         yield from pool.map(function, items)
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def importing(module: str) -> Iterator[None]:
-    """Import a slow library on another thread, during a ``with`` block that does not need it."""
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(import_module, module)
-        yield

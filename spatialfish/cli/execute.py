@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +41,7 @@ def execute(step: str, study: Study, output: Output) -> None:
     """Run one step of a study: print a table, and write everything if asked to."""
     from spatialfish.project.cluster import on_cluster
 
-    with on_cluster(output.scheduler):
+    with on_cluster(output.scheduler), _reading_ahead(study, output):
         result = study.result(step)
     table = output.table or next(iter(result.tables))
     require_choice("table", table, result.tables)
@@ -50,6 +51,16 @@ def execute(step: str, study: Study, output: Output) -> None:
     if written:
         say_result(written)
     _say_account(_account(study))
+
+
+def _reading_ahead(study: Study, output: Output) -> AbstractContextManager[None]:
+    """Start on the first file of sets now, since the step has its libraries to load first."""
+    files = study.project.sets.file
+    if not files or output.scheduler:
+        return nullcontext()
+    from spatialfish.read.delimited.ahead import reading_ahead
+
+    return reading_ahead(files if isinstance(files, Path) else files[0])
 
 
 def _write(step: str, study: Study, out: Path) -> Result:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from spatialfish.errors import InputError, suggest
 from spatialfish.read.columns import Table
-from spatialfish.read.delimited import open_delimited
+from spatialfish.read.delimited.opening import open_delimited
 from spatialfish.read.table import Opened
 from spatialfish.read.text import read_text, unpacked_start
 from spatialfish.results import count, listing

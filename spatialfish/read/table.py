@@ -9,7 +9,7 @@ import pandas as pd
 
 from spatialfish.errors import InputError
 from spatialfish.read.columns import Table, no_rows
-from spatialfish.read.delimited import open_delimited
+from spatialfish.read.delimited.opening import open_delimited
 from spatialfish.read.features import PARQUET, is_features, read_features, zipped_shapefile
 from spatialfish.read.numbers import MARKS
 from spatialfish.read.text import (

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from spatialfish.errors import InputError
-from spatialfish.read.delimited import sample_lines, text_parts
+from spatialfish.read.delimited.parts import sample_lines, text_parts
 from spatialfish.read.table import Part
 from spatialfish.sets.account import Account, close_account
 from spatialfish.sets.catches import read_catches
@@ -179,12 +179,12 @@ class SetStream:
         tables = [text_parts(own.opened.parts) for own in self.plan.sets]
         if self._at_once or not all(tables) or sum(map(len, tables)) < 2:
             return None
-        total_bytes = sum(part.end - part.start for parts in tables for part in parts)
-        stretch = max(total_bytes // _SAMPLE_STRETCHES, _LEAST_STRETCH_BYTES)
+        total_bytes = sum(part.stretch.size for parts in tables for part in parts)
+        every_bytes = max(total_bytes // _SAMPLE_STRETCHES, _LEAST_STRETCH_BYTES)
         thinned = [
             replace(own, opened=replace(own.opened, parts=[sample]))
             for own, parts in zip(self.plan.sets, tables, strict=True)
-            if (sample := sample_lines(parts, stretch)).end
+            if (sample := sample_lines(parts, every_bytes)).stretch.size
         ]
         try:
             drawn = [_finished(task).sets for task in _tasks(replace(self.plan, sets=thinned))]

@@ -1,15 +1,8 @@
 """The swept-area index of a study."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from spatialfish.indices.swept_area import SweptAreaIndex, swept_area_index
 from spatialfish.project.steps.grid import totals
 from spatialfish.project.study import Study
-from spatialfish.workers import importing
-
-if TYPE_CHECKING:
-    from spatialfish.indices.swept_area import SweptAreaIndex
 
 
 def wanted(study: Study) -> bool:
@@ -19,13 +12,9 @@ def wanted(study: Study) -> bool:
 
 def analyse(study: Study) -> SweptAreaIndex:
     """Estimate biomass at every size."""
-    with importing("scipy.special"):
-        summed = totals(study)
-    from spatialfish.indices.swept_area import swept_area_index
-
     project = study.project
     return swept_area_index(
-        summed,
+        totals(study),
         hours_per_km2=project.biomass.hours_per_km2,
         thin_share=project.biomass.thin_share,
         drop_quarters=[(int(text[:4]), int(text[-1])) for text in project.sets.drop_quarters],

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.read.columns import Table
+from spatialfish.read.delimited.lines import SEPARATORS
 from spatialfish.read.limits import check_columns
-
-SEPARATORS = ("\t", ";", "|", ",")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ from spatialfish.read.delimited.lines import (
     open_bytes,
     scan_lines,
 )
+from spatialfish.read.delimited.parser import Stretch
 from spatialfish.read.delimited.parts import TextPart
 from spatialfish.read.delimited.records import records_table, split_records
 from spatialfish.read.encodings import decode
@@ -91,11 +92,11 @@ def _parts(source: Path | bytes, dialect: Dialect, scan: Scan, header_end: Cut) 
     inner = [cut for cut in scan.cuts[:-1] if divisible and cut.offset > header_end.offset]
     parts = []
     for (start, lines), (end, _) in pairwise([header_end, *inner, scan.cuts[-1]]):
-        quoted = start < scan.quotes_end
         if isinstance(source, bytes):  # a part that goes to a cluster takes only its own bytes
-            parts.append(TextPart(dialect, source[start:end], 0, end - start, lines + 1, quoted))
+            stretch = Stretch(source[start:end], 0, end - start)
         else:
-            parts.append(TextPart(dialect, source.resolve(), start, end, lines + 1, quoted))
+            stretch = Stretch(source.resolve(), start, end)
+        parts.append(TextPart(dialect, stretch, lines + 1, quoted=start < scan.quotes_end))
     return parts
 
 
