@@ -12,7 +12,7 @@ from spatialfish.report.cube_files import size_slug, write_geotiffs, write_netcd
 from spatialfish.report.maps.periods import period_times
 from spatialfish.space.cube import cell_cube, fits_cube
 from spatialfish.space.grid import Grid
-from spatialfish.space.placing import PERIODS
+from spatialfish.space.keys import PERIODS
 
 
 def cube_sizes(screened: ScreenedCells, sizes: Sequence[str]) -> list[str]:

@@ -15,17 +15,15 @@ from spatialfish.results import Result, count, number, percent
 from spatialfish.sets.measures import Measures
 from spatialfish.sets.periods import calendar, year_start
 from spatialfish.space.grid import Grid, make_grids
+from spatialfish.space.keys import period_columns, ranked_keys, unpack
 from spatialfish.space.placing import (
     Placed,
-    period_columns,
     place,
     set_amounts,
-    unpack,
     vessels_of,
     with_ratios,
 )
 from spatialfish.space.projection import describe_crs, require_cover
-from spatialfish.space.sums import ranked
 from spatialfish.space.tally import Recipe, Tally
 from spatialfish.space.tows import LONGEST_TOW_KM
 
@@ -46,7 +44,7 @@ class CellTotals(Result):
     Attributes
     ----------
     sums
-        For each size, the amounts by packed cell and period; see `spatialfish.space.placing`.
+        For each size, the amounts by packed cell and period; see `spatialfish.space.keys`.
     sizes
         One row for each size: its CRS, and how many of its fished cells hold a single set.
     index_size
@@ -183,7 +181,7 @@ def memberships(
     members, first = {}, 0
     for grid, key in zip(grids, keys, strict=True):
         known = gridded.sums[grid.size]["key"].to_numpy()
-        distinct, rank = ranked(key)
+        distinct, rank = ranked_keys(key)
         if not np.array_equal(distinct, known):
             raise InputError("The cells were made from other sets.", "Give those of grid_sets.")
         members[grid.size] = first + rank

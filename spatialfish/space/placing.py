@@ -11,40 +11,12 @@ from numpy.typing import NDArray
 from spatialfish.sets.measures import Measures, require_columns
 from spatialfish.space import tows
 from spatialfish.space.grid import Grid, Integers
+from spatialfish.space.keys import CALENDAR, PERIODS, REACH, number_periods, pack
 from spatialfish.space.projection import Floats, covers
 
 Amounts = Mapping[str, Floats]
 
-PERIODS = {"quarter": ["year", "quarter"], "month": ["year", "quarter", "month"], "year": ["year"]}
 POSITIONS = ("start", "midpoint", "along")
-
-# One integer names a period and a cell: 17 bits of period, then 23 of column and 23 of row.
-_BITS = 23
-_MASK = 2**_BITS - 1
-_ZERO = 2 ** (_BITS - 1)
-_FIRST_YEAR = 1000
-_REACH = 8e7  # in the units of any CRS: twice round the Earth, and as far as 23 bits of 10 m go
-
-
-def pack(period: Integers, ix: Integers, iy: Integers) -> Integers:
-    """Return the keys that name periods and cells, and sort by period, column and row."""
-    key = period << _BITS
-    key += ix
-    key <<= _BITS
-    key += iy
-    key += (_ZERO << _BITS) + _ZERO
-    return key
-
-
-def unpack(key: Integers) -> tuple[Integers, Integers, Integers]:
-    """Return the period, column and row that keys name."""
-    return key >> 2 * _BITS, (key >> _BITS & _MASK) - _ZERO, (key & _MASK) - _ZERO
-
-
-def period_columns(period: Integers, kind: str) -> dict[str, Integers]:
-    """Return the year, quarter and month of packed periods, as far as they have them."""
-    columns = {"year": (period >> 6) + _FIRST_YEAR, "quarter": (period >> 4 & 3) + 1}
-    return {name: columns.get(name, period & 15) for name in PERIODS[kind]}
 
 
 class InCells(NamedTuple):
@@ -64,7 +36,7 @@ class Placed:
     usable
         The sets that have a place and a period; ``left_out`` marks the others, by reason.
     periods, starts, ends
-        Of the usable sets: packed periods, points in each CRS, and ends if tows are shared.
+        Of the usable sets: numbered periods, points in each CRS, and ends if tows are shared.
     """
 
     grids: tuple[Grid, ...]
@@ -120,14 +92,16 @@ def place(sets: pd.DataFrame, grids: Sequence[Grid], period: str, position: str)
     planes = {grid.crs.srs: grid for grid in grids}
     points = {crs: grid.project(*start) for crs, grid in planes.items()}
 
-    when = {name: sets[name].to_numpy(float) for name in PERIODS[period]}
+    when = {name: _numbers(sets[name]) for name in PERIODS[period]}
     covered = [
-        covers(planes[crs].crs, *start) & (np.abs(x) + np.abs(y) < _REACH)
+        covers(planes[crs].crs, *start) & (np.abs(x) + np.abs(y) < REACH)
         for crs, (x, y) in points.items()
     ]
     tests = {
         "no position": np.isfinite(start[0] + start[1]),
-        "no period": (sum(when.values()) >= _FIRST_YEAR) & (when["year"] < _FIRST_YEAR + 2**11),
+        "no period": np.logical_and.reduce(
+            [(own >= CALENDAR[name][0]) & (own <= CALENDAR[name][-1]) for name, own in when.items()]
+        ),
         "uncovered": np.logical_and.reduce(covered),
     }
     usable, left_out = np.ones(len(sets), dtype=bool), {}
@@ -136,9 +110,6 @@ def place(sets: pd.DataFrame, grids: Sequence[Grid], period: str, position: str)
             left_out[reason] = failed
             usable &= passed
     keep = usable if left_out else slice(None)
-    year, quarter, month = (
-        when[name][keep].astype(np.int64) if name in when else 1 for name in PERIODS["month"]
-    )
     return Placed(
         grids=tuple(grids),
         period=period,
@@ -146,10 +117,16 @@ def place(sets: pd.DataFrame, grids: Sequence[Grid], period: str, position: str)
         left_out=left_out,
         without_end=without_end,
         source=sets[["lon", "lat", *when, *end_columns]],
-        periods=np.asarray(((year - _FIRST_YEAR) << 6) + ((quarter - 1) << 4) + month),
+        periods=number_periods({name: values[keep] for name, values in when.items()}),
         starts={crs: (x[keep], y[keep]) for crs, (x, y) in points.items()},
         ends=(end[0][keep], end[1][keep]) if position == "along" else None,
     )
+
+
+def _numbers(column: pd.Series) -> NDArray[Any]:
+    """Return a column as floats, but for plain integers, which need no copy."""
+    plain = isinstance(column.dtype, np.dtype) and column.dtype.kind == "i"
+    return column.to_numpy(None if plain else float)
 
 
 def set_amounts(sets: pd.DataFrame) -> Amounts:

@@ -15,6 +15,7 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from spatialfish.space.grid import Integers
+from spatialfish.space.keys import ranked, ranked_keys
 from spatialfish.space.projection import Floats
 
 _ROWS_IN_CACHE = 100_000
@@ -43,7 +44,7 @@ class Sums:
 
     def summed(self) -> Sums:
         """Add up the rows that share a key and a vessel."""
-        key, group = ranked(self.key)
+        key, group = ranked_keys(self.key)
         vessel = self.vessel
         if vessel is not None:
             fleet = len(vessel.categories) + 1
@@ -99,25 +100,3 @@ def _stacked(pieces: Sequence[Sums]) -> Sums:
         for name in pieces[0].amounts
     }
     return Sums(np.concatenate([piece.key for piece in pieces]), amounts, vessel)
-
-
-def ranked(values: Integers) -> tuple[Integers, Integers]:
-    """Return the distinct values in order, and the rank of each value among them.
-
-    Sorting is faster here than hashing, and this makes half the copies that ``np.unique`` does.
-
-    >>> ranked(np.array([7, 3, 7]))
-    (array([3, 7]), array([1, 0, 1]))
-    """
-    # Pieces that are each in order are quicker to merge than to sort afresh.
-    runs = np.count_nonzero(values[1:] < values[:-1])
-    order = np.argsort(values, kind="stable" if runs < 100 else None)
-    rising = values.take(order)
-    new = np.ones(len(values), dtype=bool)
-    np.not_equal(rising[1:], rising[:-1], out=new[1:])
-    distinct = rising.compress(new)
-    new[:1] = False
-    rising[:] = new
-    rank = np.empty_like(order)
-    rank[order] = np.cumsum(rising, out=rising)
-    return distinct, rank

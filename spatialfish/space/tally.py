@@ -13,14 +13,12 @@ from spatialfish.errors import require_choice
 from spatialfish.sets.measures import Measures
 from spatialfish.sets.periods import calendar
 from spatialfish.space.grid import Grid
+from spatialfish.space.keys import PERIODS, pack, unpack
 from spatialfish.space.placing import (
-    PERIODS,
     POSITIONS,
     Placed,
-    pack,
     place,
     set_amounts,
-    unpack,
     vessels_of,
     with_ratios,
 )

@@ -8,7 +8,7 @@ import pytest
 from spatialfish import workers
 from spatialfish.errors import InputError
 from spatialfish.read import typed
-from spatialfish.read.delimited import lines
+from spatialfish.read.delimited import lines, parser
 from spatialfish.sets import repeats
 from spatialfish.sets.load import load_sets
 from spatialfish.sets.options import SetOptions
@@ -119,3 +119,12 @@ def test_a_partitioned_folder_on_workers_that_share_no_memory(tows, tmp_path, mo
         sets.groupby("vessel").catch_kg.sum().tolist()
         == tows.groupby("vessel").catch_kg.sum().tolist()
     )
+
+
+@pytest.mark.parametrize("block_bytes", range(300, 345, 4))
+def test_a_block_may_end_anywhere_in_a_line(tows, tmp_path, monkeypatch, block_bytes):
+    monkeypatch.setattr(parser, "_BLOCK_BYTES", block_bytes)
+    tows.to_csv(tmp_path / "a.csv", index=False, lineterminator="\r\n")
+    sets = load_sets(tmp_path / "a.csv").sets
+    assert sets["row"].tolist() == list(range(2, SIZE + 2))
+    assert sets["vessel"].tolist() == tows["vessel"].tolist()

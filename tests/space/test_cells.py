@@ -213,3 +213,10 @@ def test_a_cube_on_a_full_disk_is_an_ordinary_error():
     with pytest.raises(OSError, match="No space left") as raised:
         write_netcdf([grid_sets(fishery(1), sizes="50km").cube()], Path("/dev/full"))
     assert raised.value.strerror == "No space left on device"
+
+
+def test_an_impossible_quarter_is_left_out_and_not_carried_into_the_next_year():
+    sets = pd.DataFrame({"year": 2020, "quarter": [1, 5, 0], "lon": -131.0, "lat": 53.0})
+    gridded = grid_sets(sets.assign(effort_hr=1, catch_kg=[1, 2, 4]), sizes="5km")
+    assert gridded.cells[["year", "quarter", "catch_kg"]].to_numpy().tolist() == [[2020, 1, 1]]
+    assert "leave out 2 sets with no date (6 kg)" in gridded.warnings[0]

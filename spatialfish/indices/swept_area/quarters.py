@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.space.cells import CellTotals
-from spatialfish.space.placing import period_columns, unpack
+from spatialfish.space.keys import period_columns, unpack
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

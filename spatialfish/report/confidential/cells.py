@@ -14,7 +14,7 @@ from spatialfish.sets.measures import Measures
 from spatialfish.sets.vessels import NO_VESSEL, vessel_codes
 from spatialfish.space.cells import GriddedSets, memberships
 from spatialfish.space.grid import DEFAULT_SIZES, Grid
-from spatialfish.space.placing import PERIODS
+from spatialfish.space.keys import PERIODS
 
 _NEARLY_NOTHING = 0.2
 _TURN_OFF = "If the data are not confidential, as in a research survey, give --min-vessels 1."

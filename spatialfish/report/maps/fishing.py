@@ -19,7 +19,7 @@ from spatialfish.report.maps.static import small_multiples
 from spatialfish.results import count, listing, percent
 from spatialfish.sets.measures import Measures
 from spatialfish.space.cells import grid_sets
-from spatialfish.space.placing import PERIODS
+from spatialfish.space.keys import PERIODS
 
 DEFAULT_TITLE = "Effort and CPUE"
 MOST_PAGE_ROWS = 700_000  # about 7 MB

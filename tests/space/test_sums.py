@@ -1,0 +1,55 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from spatialfish.space import sums
+from spatialfish.space.keys import number_periods, pack, period_columns, ranked_keys, unpack
+from spatialfish.space.sums import Sums, merged
+
+
+def keys(random, size, reach):
+    return pack(random.integers(4000, 4003, size), *random.integers(-reach, reach, (2, size)))
+
+
+@pytest.mark.parametrize("reach", [5, 4_000_000], ids=["crowded", "far apart"])
+def test_keys_are_ranked_as_numpy_ranks_them(reach):
+    key = keys(np.random.default_rng(1), 500, reach)
+    for ours, numpys in zip(ranked_keys(key), np.unique(key, return_inverse=True), strict=True):
+        np.testing.assert_array_equal(ours, numpys)
+
+
+def test_the_first_and_last_months_and_the_farthest_cells_come_back():
+    when = {"year": [1000, 3047], "quarter": [1, 4], "month": [1, 12]}
+    far = np.array([-4_000_000, 4_000_000])
+    numbers = number_periods({name: np.array(values) for name, values in when.items()})
+    period, ix, iy = unpack(pack(numbers, far, -far))
+    assert {name: own.tolist() for name, own in period_columns(period, "month").items()} == when
+    assert (ix.tolist(), iy.tolist()) == (far.tolist(), (-far).tolist())
+
+
+@pytest.mark.parametrize("reach", [2, 50])
+def test_pieces_of_other_fleets_merge_as_pandas_groups_them(monkeypatch, reach):
+    monkeypatch.setattr(sums, "_ROWS_IN_CACHE", 200)
+    random = np.random.default_rng(2)
+    tables = [
+        pd.DataFrame(
+            {
+                "key": keys(random, size, reach),
+                "vessel": random.choice(np.array(fleet, object), size),
+                "catch": random.integers(0, 9, size).astype(float),
+            }
+        )
+        for size, fleet in [(900, ["a", "b"]), (0, ["c"]), (700, ["d", "b", None])]
+    ]
+    pieces = [
+        Sums(
+            own.key.to_numpy(),
+            {"catch": own.catch.to_numpy()},
+            pd.Categorical(own.vessel.astype("str")),
+        )
+        for own in tables
+    ]
+    found = merged([piece.summed() for piece in pieces]).over_vessels().table()
+    by_key = pd.concat(tables).groupby("key", as_index=False)
+    expected = by_key.agg(catch=("catch", "sum"), vessels=("vessel", "nunique"))
+    pd.testing.assert_frame_equal(found, expected, check_dtype=False)
