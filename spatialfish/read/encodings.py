@@ -107,7 +107,9 @@ def _east_asian(sample: bytes) -> str | None:
 
 
 def _sounds_korean(text: str) -> bool:
-    """Tell whether most syllables are of the plain kinds that names are made of."""
+    """Tell Korean by the spaces between its words, or by the plain syllables of its names."""
+    if re.search("[가-힣] [가-힣]", text):
+        return True
     syllables = [unicodedata.normalize("NFD", own) for own in set(re.findall("[가-힣]", text))]
     return 2 * sum(bool(_PLAIN_SYLLABLE.fullmatch(own)) for own in syllables) > len(syllables)
 

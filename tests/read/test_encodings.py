@@ -25,3 +25,7 @@ def test_a_few_names_among_numbers_tell_the_encoding(encoding, repeats):
 def test_one_chinese_name_is_not_korean(name):
     text = f"area,catch_t\n{name},1\n"
     assert decode(text.encode("gbk"), "a.csv") == (text, "gb18030")
+
+
+def test_korean_with_unusual_syllables_is_known_by_its_spaces():
+    assert decode("species\n꽃게 뿔\n".encode("cp949"), "a.csv")[1] == "cp949"

@@ -10,37 +10,15 @@ import pandas as pd
 from spatialfish.errors import InputError
 from spatialfish.read.annual.aspic import is_aspic, read_aspic
 from spatialfish.read.annual.data import AnnualData, Series
+from spatialfish.read.annual.headers import is_index, is_removal, says_index
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import listing, year_spans
-from spatialfish.units import convert, fold, require_unit, split_unit, unit_kind, words
+from spatialfish.units import convert, require_unit, split_unit, unit_kind, words
 
 CATCH_PER_EFFORT = "catch_per_effort"
 
 _CATCHES = ("catch_t", "catch", "total_catch", "catches", "yield", "landings")
 _YEAR = re.compile(r"(\d{1,4})(?:[.,]0+|\s*[/–-]\s*(?:\d{2}|\d{4}))?")
-_ABOUT_AN_INDEX = frozenset(
-    words(
-        "se sd cv var variance stderr error lower upper lo hi low high lcl ucl lci uci ci lwr upr"
-    )
-)
-_NEVER_AN_INDEX = frozenset(
-    words(
-        "tac tacs quota advice price revenue temperature temp sst nao pdo enso mortality fbar "
-        "fmsy harvest exploitation"
-    )
-)
-_AN_INDEX = frozenset(words("index cpue lpue per"))
-_REMOVALS = frozenset(
-    words("catch catches bycatch landings landed yield discard discards discarded")
-)
-_SOMETHING_ELSE = _REMOVALS | frozenset(
-    words(
-        "effort year years season partial percent pct share sets tows hauls trips vessels boats "
-        "hours hooks days quarters cells strata area depth value weight samples stations records "
-        "observations id row unnamed column note notes comment comments remark remarks source"
-    )
-)
-_PER_YEAR = re.compile(r"(?:/|(?<![a-z])per)[ _]*(?:years?|yr|y|annum|a)(?![a-z])", re.IGNORECASE)
 
 
 def read_annual(
@@ -82,7 +60,7 @@ def read_annual(
     notes = list(table.notes)
     if len(parts) > 1:
         notes.append(f"The catch {column} is the sum of {listing(parts)}.")
-    if further := [name for name in rest if name not in parts and _is_removal(name)]:
+    if further := [name for name in rest if name not in parts and is_removal(name)]:
         notes.append(f"The catch is {column} as it stands, without {listing(further)} added to it.")
     data = AnnualData(
         name=table.name,
@@ -159,7 +137,7 @@ def read_catch(
     table: Table, unit: str | None, column: str | None = None
 ) -> tuple[str, np.ndarray, bool]:
     """Return the catch's column, its values, and whether a unit let them be put in tonnes."""
-    several = [name for name in table.columns if _is_removal(name)]
+    several = [name for name in table.columns if is_removal(name)]
     if not (column or table.find(*_CATCHES)) and len(several) > 1:
         raise InputError(
             f"{table.name} has {listing(several)}, but no column of the total catch.",
@@ -175,35 +153,15 @@ def read_catch(
 
 def effort_column(table: Table) -> str | None:
     """Return the column of total effort, in whatever unit."""
-    named = [name for name in table.columns if "effort" in words(name) and not _is_index(name)]
+    named = [name for name in table.columns if "effort" in words(name) and not is_index(name)]
     return table.find("effort", "total_effort") or (named[0] if len(named) == 1 else None)
-
-
-def _is_index(name: str) -> bool:
-    name = _PER_YEAR.sub("", name)  # tonnes a year are not a catch rate
-    parts = set(words(name))
-    if parts & (_ABOUT_AN_INDEX | _NEVER_AN_INDEX):
-        return False
-    if fold(name) in ("f", "m", "z", "n", "nobs", "selog"):
-        return False
-    if "effort" in parts:
-        return "per" in parts or ("/" in name and "catch" in parts)
-    if parts & _AN_INDEX or {"catch", "rate"} <= parts or {"swept", "area"} <= parts or "/" in name:
-        return True
-    return not parts & _SOMETHING_ELSE
-
-
-def _is_removal(name: str) -> bool:
-    parts = set(words(name))
-    about = _ABOUT_AN_INDEX | _NEVER_AN_INDEX | {"effort", "percent", "pct", "share"}
-    return bool(parts & _REMOVALS) and not (parts & about or _is_index(name))
 
 
 def _parts(catch: np.ndarray, columns: dict[str, np.ndarray]) -> list[str]:
     """Return the columns that add up to the catch, as those of its countries or gears do."""
     known = ~np.isnan(catch)
-    unlabelled = [name for name in columns if _is_index(name) and _AN_INDEX.isdisjoint(words(name))]
-    removals = [name for name in columns if _is_removal(name)]
+    unlabelled = [name for name in columns if is_index(name) and not says_index(name)]
+    removals = [name for name in columns if is_removal(name)]
     # Subtotals among the removals would leave the sum ambiguous, so they are tried second.
     for names in (unlabelled, unlabelled + removals):
         if not 0 < len(names) < known.sum():
@@ -222,7 +180,7 @@ def _series(
     """Return the indices, and the other columns of numbers."""
     indices, others = [], []
     for name, values in columns.items():
-        if _is_index(name) and name not in parts and table.frame[name].dtype.kind != "b":
+        if is_index(name) and name not in parts and table.frame[name].dtype.kind != "b":
             table.require_single(name)
             indices.append(Series.of(name, table.numbers(name)))
         else:

@@ -6,7 +6,6 @@ All shapes are taken to one equal-area projection of the ellipsoid, where area i
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -45,40 +44,14 @@ def mapped_strata(
         for name, parts in regions.groupby("name", sort=False)
     }
     _refuse_overlaps(shapes)
-    whole = shapely.union_all(list(shapes.values()))
-    notes, warnings = [], []
+    notes: list[str] = []
     if not keep_land and (land is not None or bathymetry is None):
-        shore = shapely.union_all(_equal_area(_land_near(whole, crs, land), crs))
-        shapes = {name: shape - shore for name, shape in shapes.items()}
-        if dry := (whole & shore).area:
-            source = "the land file" if land is not None else "the built-in coastline"
-            notes.append(
-                f"Land is left out of the strata by {source}: {number(dry / 1e6)} km², or "
-                f"{percent(dry / whole.area)} of the polygons."
-            )
-            whole -= shore
-    rows: list[dict[str, Any]] = [{"stratum": name, "shape": it} for name, it in shapes.items()]
-    if bathymetry is not None and not whole.is_empty:
-        limits = _limits(depths_m, depth_range_m)
-        bands, charted = _depth_bands(bathymetry, whole, crs, limits)
-        rows = [
-            {
-                "stratum": _band_name(name, top, bottom, banded=len(bands) > 1),
-                "shape": shape & band,
-                "depth_min_m": top,
-                "depth_max_m": bottom if np.isfinite(bottom) else np.nan,
-            }
-            for name, shape in shapes.items()
-            for band, (top, bottom) in zip(bands, pairwise(limits), strict=True)
-        ]
-        if (unknown := (whole - charted).area) > _SLIVER * whole.area:
-            warnings.append(
-                f"The bathymetry has no depth for {number(unknown / 1e6)} km², or "
-                f"{percent(unknown / whole.area)} of the area. That part is in no stratum, and its "
-                "fish are not counted."
-            )
+        shapes, notes = _without_land(shapes, crs, land)
+    table = pd.DataFrame({"stratum": list(shapes), "shape": list(shapes.values())})
+    warnings: list[str] = []
+    if bathymetry is not None and shapely.area(table["shape"]).any():
+        table, warnings = _by_depth(shapes, crs, bathymetry, _limits(depths_m, depth_range_m))
         notes += bathymetry.notes
-    table = pd.DataFrame(rows)
     table.insert(1, "area_km2", shapely.area(table["shape"]) / 1e6)
     empty = table["area_km2"] <= 1e-9 * table["area_km2"].sum()
     if empty.all():
@@ -97,6 +70,47 @@ def mapped_strata(
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
+
+
+def _without_land(
+    shapes: dict[str, shapely.Geometry], crs: CRS, land: gpd.GeoDataFrame | None
+) -> tuple[dict[str, shapely.Geometry], list[str]]:
+    """Return the sea in each shape, and a note of how much land there was."""
+    whole = shapely.union_all(list(shapes.values()))
+    shore = shapely.union_all(_equal_area(_land_near(whole, crs, land), crs))
+    if not (dry := (whole & shore).area):
+        return shapes, []
+    source = "the land file" if land is not None else "the built-in coastline"
+    note = (
+        f"Land is left out of the strata by {source}: {number(dry / 1e6)} km², or "
+        f"{percent(dry / whole.area)} of the polygons."
+    )
+    return {name: shape - shore for name, shape in shapes.items()}, [note]
+
+
+def _by_depth(
+    shapes: dict[str, shapely.Geometry], crs: CRS, bathymetry: Bathymetry, limits: list[float]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return a row for each depth band of each shape, and a warning of any uncharted part."""
+    whole = shapely.union_all(list(shapes.values()))
+    bands, charted = _depth_bands(bathymetry, whole, crs, limits)
+    table = pd.DataFrame(
+        {
+            "stratum": _band_name(name, top, bottom, banded=len(bands) > 1),
+            "shape": shape & band,
+            "depth_min_m": top,
+            "depth_max_m": bottom if np.isfinite(bottom) else np.nan,
+        }
+        for name, shape in shapes.items()
+        for band, (top, bottom) in zip(bands, pairwise(limits), strict=True)
+    )
+    if (unknown := (whole - charted).area) <= _SLIVER * whole.area:
+        return table, []
+    return table, [
+        f"The bathymetry has no depth for {number(unknown / 1e6)} km², or "
+        f"{percent(unknown / whole.area)} of the area. That part is in no stratum, and its "
+        "fish are not counted."
+    ]
 
 
 def _equal_area(shapes: gpd.GeoSeries | np.ndarray, crs: CRS) -> np.ndarray:

@@ -5,18 +5,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from spatialfish.results import percent
 from spatialfish.space.bathymetry import Bathymetry
+from spatialfish.space.check.doubts import Doubt, Mask
 from spatialfish.space.coast import land as coarse_land
 from spatialfish.space.projection import Floats, unit_vectors
-
-Mask = NDArray[np.bool_]
-Finding = tuple[Mask, str, str]  # the sets, the role of the column, and the problem
 
 ON_LAND = "the position is on land"
 FAR_KM = 200
@@ -31,7 +28,7 @@ _SLIPS: dict[tuple[str, str], Callable[[Floats, Floats], tuple[Floats, Floats]]]
 }
 
 
-def position_findings(sets: pd.DataFrame, land: shapely.Geometry | None) -> Iterator[Finding]:
+def position_doubts(sets: pd.DataFrame, land: shapely.Geometry | None) -> Iterator[Doubt]:
     """Find sets that lie apart from the rest, say what slip would explain it, and find land."""
     lon, lat = sets["lon"].to_numpy(float), sets["lat"].to_numpy(float)
     unexplained = np.isfinite(lon + lat)
@@ -41,19 +38,21 @@ def position_findings(sets: pd.DataFrame, land: shapely.Geometry | None) -> Iter
     sizes = np.bincount(group[unexplained])
     main = KDTree(spots[spot_group == sizes.argmax()])
     apart = unexplained & (group != sizes.argmax())
-    for (column, problem), mend in _SLIPS.items():
+    for (role, problem), mend in _SLIPS.items():
         mended = np.zeros(len(lon), dtype=bool)
         east, north = mend(lon[apart], lat[apart])
         near = main.query(unit_vectors(east, north))[0] < FAR_KM / 2 / _EARTH_KM
         mended[apart] = near & (np.abs(north) <= 90)
         # A second ground may mirror the first in a few places by chance, but not in most.
         mended &= (np.bincount(group, mended, len(sizes)) > sizes / 2)[group]
-        yield mended, column, problem
+        yield Doubt(mended, role, problem)
         apart &= ~mended
         unexplained &= ~mended
     small = sizes[group] <= max(1, _SMALL_GROUP * sizes.sum())
-    yield apart & small, "lon", f"the position is over {FAR_KM} km from the rest of the fishery"
-    yield unexplained & _ashore(lon, lat, land), "lon", ON_LAND
+    yield Doubt(
+        apart & small, "lon", f"the position is over {FAR_KM} km from the rest of the fishery"
+    )
+    yield Doubt(unexplained & _ashore(lon, lat, land), "lon", ON_LAND)
 
 
 def land_warning(sets: pd.DataFrame, ashore: int) -> Iterator[str]:
@@ -71,7 +70,7 @@ def land_warning(sets: pd.DataFrame, ashore: int) -> Iterator[str]:
     yield f"{percent(ashore / len(known))} of the sets are on land.{hint}"
 
 
-def depth_findings(sets: pd.DataFrame, raster: Bathymetry) -> tuple[Finding, list[str]]:
+def depth_doubts(sets: pd.DataFrame, raster: Bathymetry) -> tuple[Doubt, list[str]]:
     """Find depths far outside those of the pixels around the set, and warn of a wrong unit."""
     depth = sets["depth_m"].to_numpy(float)
     least, most = raster.depth_range_at(sets["lon"], sets["lat"], reach=2)
@@ -84,7 +83,7 @@ def depth_findings(sets: pd.DataFrame, raster: Bathymetry) -> tuple[Finding, lis
     elif both.any() and not 2 / 3 < (ratio := np.median(charted[both] / depth[both])) < 1.5:
         cure = "--unit depth=fathoms if they are fathoms" if ratio > 1 else "their unit"
         warnings.append(f"The raster is {ratio:.2g} times as deep as the sets say. Check {cure}.")
-    return (wrong, "depth", "the depth disagrees with the bathymetry raster"), warnings
+    return Doubt(wrong, "depth", "the depth disagrees with the bathymetry raster"), warnings
 
 
 def _groups(lon: Floats, lat: Floats, known: Mask) -> tuple[np.ndarray, Floats, np.ndarray]:

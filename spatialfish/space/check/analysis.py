@@ -1,6 +1,5 @@
 """Everything that is wrong or doubtful in a set table. Nothing here changes a set."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,20 +8,10 @@ import shapely
 
 from spatialfish.results import Result, count
 from spatialfish.sets.load import LoadedSets
-from spatialfish.sets.measures import CATCH_COLUMNS, DENSITY
-from spatialfish.sets.repeats import REPEAT, repeated
 from spatialfish.space.bathymetry import Bathymetry
-from spatialfish.space.position_checks import (
-    ON_LAND,
-    Finding,
-    depth_findings,
-    land_warning,
-    position_findings,
-)
-from spatialfish.space.tows import LONGEST_TOW_KM, tow_lengths_km
+from spatialfish.space.check.positions import ON_LAND, depth_doubts, land_warning, position_doubts
+from spatialfish.space.check.values import value_doubts
 
-FASTEST_TOW_KM_HR = 15  # 8 knots
-_POSITION_SLACK_KM = 3
 _KEPT = "kept"
 
 
@@ -72,15 +61,16 @@ def check_sets(
     0    4  the longitude seems to have the wrong sign   kept
     """
     sets = loaded.sets
-    found = [*_repeats(sets), *_durations(sets), *_catches(sets)]
+    found = value_doubts(sets)
     warnings: list[str] = []
     if "lon" in sets and "lat" in sets:
-        found += [*position_findings(sets, land), *_tow_lengths(sets)]
-        warnings += land_warning(sets, sum(rows.sum() for rows, _, p in found if p == ON_LAND))
+        found += position_doubts(sets, land)
+        ashore = sum(doubt.rows.sum() for doubt in found if doubt.problem == ON_LAND)
+        warnings += land_warning(sets, ashore)
         if bathymetry and "depth_m" in sets:
-            wrong_depths, doubts = depth_findings(sets, bathymetry)
+            wrong_depths, of_depths = depth_doubts(sets, bathymetry)
             found.append(wrong_depths)
-            warnings += doubts
+            warnings += of_depths
     doubtful = [
         sets.loc[rows, sets.columns.intersection(["row", "file"])].assign(
             column=loaded.columns.get(role, role), problem=problem, action=_KEPT
@@ -98,7 +88,7 @@ def check_sets(
         summary=summary,
         account=loaded.account,
         columns=pd.DataFrame(roles, columns=["role", "column", "unit"]),
-        findings=(_finding(sets, np.logical_or.reduce([rows for rows, _, _ in found])),),
+        findings=(_finding(sets, np.logical_or.reduce([doubt.rows for doubt in found])),),
         warnings=(*loaded.warnings, *warnings),
         notes=(*(bathymetry.notes if bathymetry else ()), *loaded.notes),
     )
@@ -124,49 +114,3 @@ def _finding(sets: pd.DataFrame, doubtful: np.ndarray) -> str:
         else "no set looks doubtful"
     )
     return f"The data are {' '.join(about)}; {verdict}."
-
-
-def _repeats(sets: pd.DataFrame) -> Iterator[Finding]:
-    twins = repeated(sets) if {"lon", "set_id"} & set(sets) else np.zeros(len(sets), dtype=bool)
-    yield twins, "", REPEAT
-    if "set_id" in sets:  # sets are often numbered afresh in each trip or year
-        within = sets.columns.intersection(["set_id", "trip", "vessel", "date", "year"])
-        same = sets.duplicated(within) & sets["set_id"].notna()
-        yield same.to_numpy() & ~twins, "set_id", "the identifier of an earlier set"
-    if {"lon", "date", "vessel", "set_id"} <= set(sets):
-        renumbered = repeated(sets.drop(columns="set_id")) & ~twins
-        yield renumbered, "set_id", "a repeat of an earlier row under another identifier"
-
-
-def _durations(sets: pd.DataFrame) -> Iterator[Finding]:
-    if "effort_hr" not in sets or not (sets["effort_hr"] > 0).any():
-        return
-    hours = sets["effort_hr"].to_numpy(float)
-    usual = np.median(hours[hours > 0])
-    # Judged against the fleet's own habit, since a trap may soak for days.
-    minutes = (hours > max(12, 12 * usual)) & (hours / 60 < 4 * usual)
-    yield minutes, "effort", "the duration may be minutes that were called hours"
-    yield ~minutes & (hours > max(24, 6 * usual)), "effort", "an impossibly long duration"
-    yield (hours > 0) & (hours < min(2 / 60, usual / 5)), "effort", "a duration under two minutes"
-
-
-def _tow_lengths(sets: pd.DataFrame) -> Iterator[Finding]:
-    if "lon_end" not in sets or "lat_end" not in sets:
-        return
-    longest = np.full(len(sets), float(LONGEST_TOW_KM))
-    if "effort_hr" in sets:
-        hours = sets["effort_hr"].where(sets["effort_hr"] > 0).to_numpy(float)
-        longest = np.fmin(longest, hours * FASTEST_TOW_KM_HR + _POSITION_SLACK_KM)
-    yield tow_lengths_km(sets) > longest, "lon_end", "an impossibly long tow for its duration"
-
-
-def _catches(sets: pd.DataFrame) -> Iterator[Finding]:
-    for column in sets.columns.intersection([*CATCH_COLUMNS, DENSITY]):
-        catch = sets[column].to_numpy(float)
-        if (catch > 0).sum() >= 20:
-            usual, large = np.quantile(catch[catch > 0], [0.5, 0.99], method="lower")
-            role = "density" if column == DENSITY else "catch"
-            yield catch > max(5 * large, 20 * usual), role, "an outlying catch"
-    if "catch_kg" in sets and "total_catch_kg" in sets:
-        over = sets["catch_kg"] > 1.01 * sets["total_catch_kg"] + 0.5
-        yield over.to_numpy(), "catch", "more than the total catch"
