@@ -35,6 +35,8 @@ def _reuse_memory() -> None:
     Otherwise each part of a large file gets fresh pages from the kernel, which takes a tenth of the
     time of reading it.
     """
+    # Huge pages are slow to come by in a virtual machine, and our arrays are short-lived.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     with contextlib.suppress(AttributeError):  # a C library other than glibc
         for setting, value in _MALLOC_SETTINGS.items():
             ctypes.CDLL(None).mallopt(setting, value)

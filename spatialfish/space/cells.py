@@ -202,7 +202,7 @@ def cell_totals(tally: Tally, *, sizes_named: bool) -> CellTotals:
             "size": size,
             "crs": describe_crs(grids[size].crs),
             "fished_cells": len(table),
-            "one_set_share": (np.maximum(table["ratio_sets"], table["sets"]) <= 1).mean(),
+            "one_set_share": ((table["ratio_sets"] <= 1) & (table["sets"] <= 1)).mean(),
         }
         for size, table in sums.items()
     )

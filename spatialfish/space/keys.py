@@ -1,4 +1,4 @@
-"""One integer that names a period and a cell: 17 bits of period, then 23 of column and 23 of row."""
+"""One integer that names a period and a cell: 17 bits of period, 23 of column and 23 of row."""
 
 import math
 from collections.abc import Mapping
@@ -55,6 +55,11 @@ def unpack(key: Integers) -> tuple[Integers, Integers, Integers]:
     ix -= _ZERO
     iy -= _ZERO
     return key >> 2 * _BITS, ix, iy
+
+
+def period_starts(key: Integers) -> Integers:
+    """Return, in order, the lowest possible key of each period that some keys lie in."""
+    return np.unique(key >> 2 * _BITS) << 2 * _BITS
 
 
 def ranked_keys(key: Integers) -> tuple[Integers, Integers]:

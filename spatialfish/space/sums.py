@@ -6,16 +6,15 @@ the sums themselves take, and keep a second thread waiting.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
 from spatialfish.space.grid import Integers
-from spatialfish.space.keys import ranked, ranked_keys
+from spatialfish.space.keys import period_starts, ranked, ranked_keys
 from spatialfish.space.projection import Floats
 
 _ROWS_IN_CACHE = 100_000
@@ -25,10 +24,9 @@ _ROWS_IN_CACHE = 100_000
 class Sums:
     """Rows of amounts. `summed` gives one row for each key and vessel, in that order.
 
-    >>> Sums(np.array([7, 3, 7]), {"catch": np.array([1.0, 2.0, 4.0])}).summed().table()
-       key  catch
-    0    3    2.0
-    1    7    5.0
+    >>> sums = Sums(np.array([7, 3, 7]), {"catch": np.array([1.0, 2.0, 4.0])}).summed()
+    >>> sums.key, sums.amounts
+    (array([3, 7]), {'catch': array([2., 5.])})
     """
 
     key: Integers
@@ -61,19 +59,39 @@ class Sums:
         named = (self.vessel.codes >= 0).astype(float)
         return Sums(self.key, {**self.amounts, "vessels": named}).summed()
 
-    def table(self) -> pd.DataFrame:
-        """Return the keys and the amounts as columns."""
-        return pd.DataFrame({"key": self.key, **self.amounts}, copy=False)
+
+class Stack:
+    """Sums put end to end, in arrays that are made once. Pages never filled take no memory."""
+
+    def __init__(self, most_rows: int) -> None:
+        self._most_rows, self._rows = most_rows, 0
+        self._columns: dict[str, np.ndarray] = {}
+        self._fleet: pd.CategoricalDtype | None = None
+
+    def append(self, sums: Sums) -> None:
+        """Add rows that have the same amounts and the same fleet as those before."""
+        columns: dict[str, np.ndarray] = {"key": sums.key, **sums.amounts}
+        if sums.vessel is not None:
+            columns["vessel"], self._fleet = sums.vessel.codes, sums.vessel.dtype
+        for name, values in columns.items():
+            if name not in self._columns:
+                self._columns[name] = np.empty(self._most_rows, values.dtype)
+            self._columns[name][self._rows : self._rows + len(sums)] = values
+        self._rows += len(sums)
+
+    def sums(self) -> Sums:
+        """Return all the rows."""
+        columns = {name: values[: self._rows] for name, values in self._columns.items()}
+        key, codes = columns.pop("key"), columns.pop("vessel", None)
+        vessel = None if codes is None else pd.Categorical.from_codes(codes, dtype=self._fleet)
+        return Sums(key, columns, vessel)
 
 
-def merged(pieces: Sequence[Sums]) -> Sums:
-    """Add up pieces that are each summed already.
+def merged(pieces: Sequence[Sums]) -> Iterator[Sums]:
+    """Add up pieces that are each in order, and yield the sums a few periods at a time.
 
-    They are merged a stretch of keys at a time, so that the work stays in the processor's cache
-    and no long arrays are made but the result.
+    That keeps the work in the processor's cache, and makes no long arrays.
     """
-    if len(pieces) == 1:
-        return pieces[0]
     if vessels := [piece.vessel for piece in pieces if piece.vessel is not None]:
         fleet = union_categoricals([own[:0] for own in vessels]).categories
         pieces = [
@@ -81,22 +99,20 @@ def merged(pieces: Sequence[Sums]) -> Sums:
             for piece, own in zip(pieces, vessels, strict=True)
         ]
     every_hundredth = np.sort(np.concatenate([piece.key[::100] for piece in pieces]))
-    limits = every_hundredth[_ROWS_IN_CACHE // 100 :: _ROWS_IN_CACHE // 100]
-    stretches = [
-        [piece[start:end] for start, end in pairwise([0, *piece.key.searchsorted(limits), None])]
-        for piece in pieces
-    ]
-    return _stacked([_stacked(stretch).summed() for stretch in zip(*stretches, strict=True)])
+    limits = period_starts(every_hundredth[_ROWS_IN_CACHE // 100 :: _ROWS_IN_CACHE // 100])
+    ends = [[0, *piece.key.searchsorted(limits), len(piece)] for piece in pieces]
+    for at in range(len(limits) + 1):
+        stretch = [
+            piece[own[at] : own[at + 1]]
+            for piece, own in zip(pieces, ends, strict=True)
+            if own[at] < own[at + 1]
+        ]
+        yield _stacked(stretch or [pieces[0][:0]]).summed()
 
 
 def _stacked(pieces: Sequence[Sums]) -> Sums:
     """Put pieces of one fleet end to end."""
-    vessel = pieces[0].vessel
-    if vessel is not None:
-        codes = [piece.vessel.codes for piece in pieces if piece.vessel is not None]
-        vessel = pd.Categorical.from_codes(np.concatenate(codes), dtype=vessel.dtype)
-    amounts = {
-        name: np.concatenate([piece.amounts[name] for piece in pieces])
-        for name in pieces[0].amounts
-    }
-    return Sums(np.concatenate([piece.key for piece in pieces]), amounts, vessel)
+    stack = Stack(sum(map(len, pieces)))
+    for piece in pieces:
+        stack.append(piece)
+    return stack.sums()

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -22,10 +23,19 @@ from spatialfish.space.placing import (
     vessels_of,
     with_ratios,
 )
-from spatialfish.space.sums import Sums, merged
+from spatialfish.space.sums import Stack, Sums, merged
 from spatialfish.workers import on_threads
 
 _ROWS_UNSUMMED = 2_500_000
+
+
+class Nesting(NamedTuple):
+    """A grid, a finer one, and how many cells of that make up one of its own each way."""
+
+    grid: Grid
+    finer: Grid
+    across: int
+    up: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +63,15 @@ class Recipe:
         """The grids that sets are counted into; the others are summed from these."""
         return [grid for grid in self.grids if self.finer_than(grid) is None]
 
+    def summed_from(self, finest: Grid) -> list[Nesting]:
+        """Return the grids that add up from one of the `finest`, each after its finer one."""
+        steps: list[Nesting] = []
+        for grid in sorted(self.grids, key=_cell_area):
+            finer = self.finer_than(grid)
+            if finer and finer.size in [finest.size, *(step.grid.size for step in steps)]:
+                steps.append(Nesting(grid, finer, *grid.nesting(finer) or (1, 1)))
+        return steps
+
     def __call__(self, sets: pd.DataFrame) -> Tally:
         return self.tally(sets, place(sets, self.grids, self.period, self.position))
 
@@ -60,21 +79,45 @@ class Recipe:
         """Total sets that have been placed already."""
         amounts = set_amounts(sets)
         lost = {reason: amounts["catch"][rows] for reason, rows in placed.left_out.items()}
-        pieces: dict[str, tuple[Sums, ...]] = {}
+        piles: dict[str, _Pile] = {}
         for grid in self.finest:
             rows = placed.in_cells(amounts, [grid])
             vessel = vessels_of(sets, rows.at) if self.by_vessel else None
-            pieces[grid.size] = (Sums(rows.keys[0], rows.amounts, vessel).summed(),)
+            piles[grid.size] = _Pile((Sums(rows.keys[0], rows.amounts, vessel).summed(),))
         return Tally(
             recipe=self,
             measures=Measures.of(sets),
             period=placed.period,
             sets=len(sets),
-            pieces=pieces,
+            piles=piles,
             months=(calendar(sets),),
             counts=Counter({"no end": placed.without_end} | {k: len(v) for k, v in lost.items()}),
             catch_left_out=Counter({reason: catch.sum() for reason, catch in lost.items()}),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class _Pile:
+    """Pieces of one grid's totals. They are merged only when they have doubled, which is linear."""
+
+    pieces: tuple[Sums, ...]
+    rows_when_merged: int = 0
+
+    def __len__(self) -> int:
+        return sum(map(len, self.pieces))
+
+    def __add__(self, other: _Pile) -> _Pile:
+        pile = _Pile(self.pieces + other.pieces, self.rows_when_merged)
+        if len(pile) < pile.rows_when_merged + max(pile.rows_when_merged, _ROWS_UNSUMMED):
+            return pile
+        pieces = tuple(pile.by_periods())
+        return _Pile(pieces, sum(map(len, pieces)))
+
+    def by_periods(self) -> Iterator[Sums]:
+        """Yield the totals, a few periods at a time."""
+        if any("ratio_sets" in piece.amounts for piece in self.pieces):
+            return merged([replace(own, amounts=with_ratios(own.amounts)) for own in self.pieces])
+        return merged(self.pieces)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,7 +128,7 @@ class Tally:
     measures: Measures
     period: str
     sets: int
-    pieces: dict[str, tuple[Sums, ...]]
+    piles: dict[str, _Pile]
     months: tuple[pd.DataFrame, ...]
     counts: Counter[str]
     catch_left_out: Counter[str]
@@ -96,7 +139,7 @@ class Tally:
         return replace(
             self,
             sets=self.sets + other.sets,
-            pieces={size: _joined(mine, other.pieces[size]) for size, mine in self.pieces.items()},
+            piles={size: pile + other.piles[size] for size, pile in self.piles.items()},
             months=self.months + other.months,
             counts=self.counts + other.counts,
             catch_left_out=self.catch_left_out + other.catch_left_out,
@@ -111,34 +154,24 @@ class Tally:
 
     def _totals_from(self, finest: Grid) -> dict[str, pd.DataFrame]:
         """Return the totals of one of the finest grids, and of all that are summed from it."""
-        found = {finest.size: _merged(self.pieces[finest.size])}
-        for grid in sorted(self.recipe.grids, key=_cell_area):
-            finer = self.recipe.finer_than(grid)
-            if finer and finer.size in found:
-                across, up = grid.nesting(finer) or (1, 1)
+        pile, steps = self.piles[finest.size], self.recipe.summed_from(finest)
+        stacks = {grid.size: Stack(len(pile)) for grid in [finest, *(step.grid for step in steps)]}
+        for sums in pile.by_periods():
+            found = {finest.size: sums}
+            for grid, finer, across, up in steps:
                 period, ix, iy = unpack(found[finer.size].key)
                 key = pack(period, ix // across, iy // up)
                 found[grid.size] = replace(found[finer.size], key=key).summed()
-        return {size: _with_ratios(sums).over_vessels().table() for size, sums in found.items()}
+            for size, own in found.items():
+                stacks[size].append(own.over_vessels())
+        return {size: _table(stack.sums()) for size, stack in stacks.items()}
 
 
 def _cell_area(grid: Grid) -> float:
     return grid.dx * grid.dy
 
 
-def _with_ratios(sums: Sums) -> Sums:
-    return replace(sums, amounts=with_ratios(sums.amounts))
-
-
-def _merged(pieces: Sequence[Sums]) -> Sums:
-    if any("ratio_sets" in piece.amounts for piece in pieces):
-        pieces = [_with_ratios(piece) for piece in pieces]
-    return merged(pieces)
-
-
-def _joined(first: Sequence[Sums], second: Sequence[Sums]) -> tuple[Sums, ...]:
-    """Put pieces together, adding them up only when they have doubled, which keeps it linear."""
-    pieces = (*first, *second)
-    if sum(map(len, pieces[1:])) < max(len(pieces[0]), _ROWS_UNSUMMED):
-        return pieces
-    return (_merged(pieces),)
+def _table(sums: Sums) -> pd.DataFrame:
+    amounts = dict(sums.amounts)
+    last = {"vessels": amounts.pop("vessels")} if "vessels" in amounts else {}
+    return pd.DataFrame({"key": sums.key, **with_ratios(amounts), **last}, copy=False)

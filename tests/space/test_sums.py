@@ -49,7 +49,11 @@ def test_pieces_of_other_fleets_merge_as_pandas_groups_them(monkeypatch, reach):
         )
         for own in tables
     ]
-    found = merged([piece.summed() for piece in pieces]).over_vessels().table()
+    stretches = [own.over_vessels() for own in merged([piece.summed() for piece in pieces])]
+    assert len(stretches) > 1
+    found = pd.concat(
+        [pd.DataFrame({"key": own.key, **own.amounts}) for own in stretches], ignore_index=True
+    )
     by_key = pd.concat(tables).groupby("key", as_index=False)
     expected = by_key.agg(catch=("catch", "sum"), vessels=("vessel", "nunique"))
     pd.testing.assert_frame_equal(found, expected, check_dtype=False)

@@ -1,6 +1,7 @@
 """From the totals of cells to the biomass of each quarter."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -36,22 +37,27 @@ def sum_quarters(totals: CellTotals, size: str, basis: str, per_km2: float) -> Q
     """Sum density × area over the cells, taking density from the ``ratio`` or ``swept`` sums."""
     sums, measures = totals.sums[size], totals.measures
     period, ix, iy = unpack(sums["key"].to_numpy())
-    first = np.flatnonzero(np.diff(period, prepend=-1))  # the keys are in order
+    first = np.flatnonzero(np.append(True, period[1:] != period[:-1]))  # the keys are in order
+    when, area = period_columns(period[first], totals.period), totals.grids[size].areas_km2(ix, iy)
+    del period, ix, iy  # there may be millions of cells
     sets, catch, effort = (sums[f"{basis}_{n}"].to_numpy() for n in ("sets", "catch", "effort"))
     known = sets > 0
-    area = totals.grids[size].areas_km2(ix, iy) * known
+    area *= known
     biomass = np.divide(catch, effort, out=np.zeros(len(sums)), where=known)
-    biomass *= area * (per_km2 / 1000)
+    biomass *= area
+    biomass *= per_km2 / 1000
 
     def total(values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(values, first)
 
     amounts = {name: total(sums[name].to_numpy()) for name in ("sets", "effort", "catch")}
-    all_sets, cells = amounts["sets"].round().astype(int), total(known.astype(np.int64))
+    all_sets, cells = (
+        amounts["sets"].round().astype(int),
+        np.add.reduceat(known, first, dtype=np.int64),
+    )
     tonnes = np.where(cells > 0, total(biomass), np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):  # the cells, taken as a sample
         cv2 = (cells * total(biomass**2) / tonnes**2 - 1).clip(0) / (cells - 1)
-    when = period_columns(period[first], totals.period)
     table = pd.DataFrame(
         {
             "year": when["year"],
@@ -65,14 +71,23 @@ def sum_quarters(totals: CellTotals, size: str, basis: str, per_km2: float) -> Q
             "se_log": np.sqrt(np.log1p(np.where(cells > 1, cv2, np.nan))),
         }
     )
-    quarter_at = np.repeat(np.arange(len(first)), np.diff(first, append=len(sums)))
-    group, pairs = pd.factorize(sets.astype(np.int64) * len(first) + quarter_at, size_hint=1000)
+    group_quarter, group_sets, group_biomass_t = _groups(sets, biomass, first)
     return Quarters(
         table=table,
         # A tow that is shared among cells counts in each, but is still one set.
         sets=np.minimum(total(sets), all_sets),
         one_set_share=np.count_nonzero(sets == 1) / max(cells.sum(), 1),
-        group_quarter=pairs % len(first),
-        group_sets=(pairs // len(first)).astype(float),
-        group_biomass_t=np.bincount(group, biomass),
+        group_quarter=group_quarter,
+        group_sets=group_sets,
+        group_biomass_t=group_biomass_t,
     )
+
+
+def _groups(sets: np.ndarray, biomass: np.ndarray, first: np.ndarray) -> list[np.ndarray]:
+    """Return the quarter, sets and biomass of each group, but for groups with no biomass."""
+    groups = []
+    for quarter, (start, end) in enumerate(pairwise([*first, len(sets)])):
+        by_sets = np.bincount(sets[start:end].astype(np.int64), biomass[start:end])
+        held = np.flatnonzero(by_sets)
+        groups.append((np.full(len(held), quarter), held.astype(float), by_sets[held]))
+    return [np.concatenate(column) for column in zip(*groups, strict=True)]

@@ -56,7 +56,7 @@ def _expected_t(quarters: Quarters, kept: NDArray[np.float64]) -> NDArray[np.flo
     """Return each quarter's expected biomass if only ``kept`` of its sets were drawn."""
     at = quarters.group_quarter
     chance = chance_still_fished(quarters.group_sets, quarters.sets[at], kept[at])
-    return np.bincount(at, chance * quarters.group_biomass_t)
+    return np.bincount(at, chance * quarters.group_biomass_t, len(kept))
 
 
 def chance_still_fished(
