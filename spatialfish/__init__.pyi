@@ -6,11 +6,11 @@ from .assessment.equilibrium.fit import EquilibriumFit as EquilibriumFit
 from .assessment.equilibrium.fit import fit_equilibrium as fit_equilibrium
 from .assessment.export import ModelInputs as ModelInputs
 from .assessment.export import export_indices as export_indices
-from .assessment.production.result import ProductionFit as ProductionFit
 from .assessment.production.fit import fit_production as fit_production
+from .assessment.production.result import ProductionFit as ProductionFit
+from .assessment.selectivity.gears import gear_selectivity as gear_selectivity
 from .assessment.selectivity.mix import Selectivity as Selectivity
 from .assessment.selectivity.mix import combine_selection as combine_selection
-from .assessment.selectivity.gears import gear_selectivity as gear_selectivity
 from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import SpatialfishError as SpatialfishError

@@ -30,6 +30,7 @@ class Result:
 
     Examples
     --------
+    >>> import pandas as pd
     >>> @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
     ... class Catches(Result):
     ...     annual: pd.DataFrame

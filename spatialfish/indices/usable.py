@@ -9,10 +9,7 @@ import pandas as pd
 
 from spatialfish.errors import InputError
 from spatialfish.results import Result, count, listing, percent
-from spatialfish.sets.measures import Measures, require_columns
-
-# To leave out more than this share of the sets, or of the catch, is a reason for doubt.
-MUCH_LEFT_OUT = 0.05
+from spatialfish.sets.measures import MUCH_LEFT_OUT, Measures, require_columns
 
 _WORDS = {"lon": "position", "lat": "position", "depth_m": "depth", "total_catch_kg": "total catch"}
 _CARRIED = ("catch", "effort", "quarter", "month", "vessel", "trip")
@@ -40,7 +37,7 @@ def usable_sets(
     sets, with 25 % of the catch.
     """
     require_columns(sets, ["year", *columns], purpose)
-    amounts = _checked_amounts(sets)
+    amounts = Measures.of(sets).amounts(sets)
     needed = ["year", *(["catch", "effort"] if need_cpue else []), *columns]
     kept, lost = np.ones(len(sets), bool), Counter[str]()
     for column in needed:
@@ -65,14 +62,3 @@ def usable_sets(
     if max(of_sets, of_catch) > MUCH_LEFT_OUT:
         return UsableSets(sets=rows, warnings=(account,))
     return UsableSets(sets=rows, notes=(account,))
-
-
-def _checked_amounts(sets: pd.DataFrame) -> pd.DataFrame:
-    amounts = Measures.of(sets).amounts(sets)
-    wrong = (amounts["catch"] < 0) | np.isinf(amounts["catch"]) | np.isinf(amounts["effort"])
-    if wrong.any():
-        raise InputError(
-            f"In {count(int(wrong.sum()), 'set')}, the catch is negative or an amount is infinite.",
-            "Mend those values, or make them blank if they are unknown.",
-        )
-    return amounts

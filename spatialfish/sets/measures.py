@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.errors import InputError
+from spatialfish.results import count
 
 CATCH_COLUMNS = {"catch_kg": "kg", "catch_n": "fish"}
 # In order of preference. Each gives the unit of effort, and the unit of one.
@@ -17,6 +18,8 @@ EFFORT_COLUMNS = {
     "swept_area_km2": ("km²", "km²"),
 }
 DENSITY = "density_kg_km2"
+# To leave out more than this share of the sets, or of the catch, is a reason for doubt.
+MUCH_LEFT_OUT = 0.05
 
 _ROLES = {
     "depth_m": "depth",
@@ -79,18 +82,27 @@ class Measures:
         """Whether the sets hold densities, and neither catch nor effort."""
         return self.cpue == DENSITY
 
-    def amounts(self, sets: pd.DataFrame) -> pd.DataFrame:
-        """Return the sets with plain ``catch`` and ``effort`` columns added.
+    def catch_and_effort(self, sets: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """Return each set's catch and effort.
 
         An unknown catch is NaN, and so is an effort that is unknown or zero. A set belongs in a
         ratio only if it has both.
         """
         if self.densities_only:
-            return sets.assign(catch=sets[DENSITY].astype(float), effort=1.0)
-        effort = sets[self.effort].to_numpy(float)
-        return sets.assign(
-            catch=sets[self.catch].astype(float), effort=np.where(effort > 0, effort, np.nan)
-        )
+            catch, effort = sets[DENSITY].to_numpy(float), np.ones(len(sets))
+        else:
+            catch, effort = sets[self.catch].to_numpy(float), sets[self.effort].to_numpy(float)
+        if wrong := np.count_nonzero((catch < 0) | np.isinf(catch) | np.isinf(effort)):
+            raise InputError(
+                f"In {count(int(wrong), 'set')}, the catch is negative or an amount is infinite.",
+                "Mend those values, or make them blank if they are unknown.",
+            )
+        return catch, effort if (effort > 0).all() else np.where(effort > 0, effort, np.nan)
+
+    def amounts(self, sets: pd.DataFrame) -> pd.DataFrame:
+        """Return the sets with `catch_and_effort` added as plain ``catch`` and ``effort``."""
+        catch, effort = self.catch_and_effort(sets)
+        return sets.assign(catch=catch, effort=effort)
 
     def named(self, table: pd.DataFrame) -> pd.DataFrame:
         """Give units to columns that are, or end in, ``catch``, ``effort`` or ``cpue``."""

@@ -12,7 +12,7 @@ from pyproj import CRS
 
 from spatialfish.errors import InputError, require_choice
 from spatialfish.results import Result, count, number, percent
-from spatialfish.sets.measures import Measures
+from spatialfish.sets.measures import MUCH_LEFT_OUT, Measures
 from spatialfish.sets.periods import calendar, year_start
 from spatialfish.space.grid import Grid, make_grids
 from spatialfish.space.keys import period_columns, ranked_keys, unpack
@@ -275,7 +275,7 @@ def _left_out(tally: Tally) -> tuple[list[str], list[str]]:
     for reason, wording in _LEFT_OUT.items():
         if sets := tally.counts[reason]:
             catch = f" ({number(tally.catch_left_out[reason])} {tally.measures.catch_unit})"
-            serious = reason == "uncovered" or sets > 0.05 * tally.sets
+            serious = reason == "uncovered" or sets > MUCH_LEFT_OUT * tally.sets
             (warnings if serious else notes).append(
                 f"The cells leave out {count(sets, 'set')} {wording}"
                 f"{'' if tally.measures.densities_only else catch}."

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from spatialfish.space.grid import Integers
+from spatialfish.space.ranks import ranked
 
 PERIODS = {"quarter": ["year", "quarter"], "month": ["year", "quarter", "month"], "year": ["year"]}
 CALENDAR = {"year": range(1000, 3048), "quarter": range(1, 5), "month": range(1, 13)}
@@ -14,7 +15,6 @@ REACH = 8e7  # in the units of any CRS: twice round the Earth, and as far as 23 
 _BITS = 23
 _MASK = 2**_BITS - 1
 _ZERO = 2 ** (_BITS - 1)
-_MOST_SLOTS_A_KEY = 8
 
 
 def number_periods(when: Mapping[str, np.ndarray]) -> Integers:
@@ -63,47 +63,20 @@ def period_starts(key: Integers) -> Integers:
 
 
 def ranked_keys(key: Integers) -> tuple[Integers, Integers]:
-    """Do as `ranked` does, but with no sorting where the keys fill much of their box."""
+    """Return the distinct keys in order, and the rank of each key among them.
+
+    This is ``np.unique``, made several times as fast by numbering the slots of the keys' own box.
+    """
     if not len(key):
-        return ranked(key)
-    fields = unpack(key)
+        return key, key
+    period, ix, iy = fields = unpack(key)
     lowest = [int(field.min()) for field in fields]
     box = [int(field.max()) - low + 1 for field, low in zip(fields, lowest, strict=True)]
-    if math.prod(box) > _MOST_SLOTS_A_KEY * len(key):
-        return ranked(key)
-    slot, ix, iy = fields
-    slot *= box[1]
-    slot += ix
-    slot *= box[2]
-    slot += iy
-    slot -= (lowest[0] * box[1] + lowest[1]) * box[2] + lowest[2]
-    taken = np.zeros(math.prod(box), dtype=bool)
-    taken[slot] = True
-    filled = np.flatnonzero(taken)
-    rank_of_slot = np.empty(len(taken), np.int32)
-    rank_of_slot[filled] = np.arange(len(filled), dtype=np.int32)
-    rank, distinct = rank_of_slot.take(slot).astype(np.int64), np.empty_like(filled)
-    distinct[rank] = key
-    return distinct, rank
-
-
-def ranked(values: Integers) -> tuple[Integers, Integers]:
-    """Return the distinct values in order, and the rank of each value among them.
-
-    Sorting is faster here than hashing, and this makes half the copies that ``np.unique`` does.
-
-    >>> ranked(np.array([7, 3, 7]))
-    (array([3, 7]), array([1, 0, 1]))
-    """
-    # Pieces that are each in order are quicker to merge than to sort afresh.
-    runs = np.count_nonzero(values[1:] < values[:-1])
-    order = np.argsort(values, kind="stable" if runs < 100 else None)
-    rising = values.take(order)
-    new = np.ones(len(values), dtype=bool)
-    np.not_equal(rising[1:], rising[:-1], out=new[1:])
-    distinct = rising.compress(new)
-    new[:1] = False
-    rising[:] = new
-    rank = np.empty_like(order)
-    rank[order] = np.cumsum(rising, out=rising)
-    return distinct, rank
+    slot = period
+    slot -= lowest[0]
+    for field, low, side in ((ix, lowest[1], box[1]), (iy, lowest[2], box[2])):
+        slot *= side
+        slot += field
+        slot -= low
+    rows, rank = ranked(slot, math.prod(box))
+    return key.take(rows), rank

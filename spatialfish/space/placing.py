@@ -137,8 +137,7 @@ def set_amounts(sets: pd.DataFrame) -> Amounts:
     repeat the plain ones, and are left for `with_ratios` to add after the summing.
     """
     measures = Measures.of(sets)
-    plain = measures.amounts(sets)
-    catch, effort = plain["catch"].to_numpy(), plain["effort"].to_numpy()
+    catch, effort = measures.catch_and_effort(sets)
     rows = {"sets": np.ones(len(sets)), "effort": _known(effort), "catch": _known(catch)}
     divisors = {"ratio": effort}
     if "swept_area_km2" in sets and not measures.densities_only:

@@ -14,8 +14,9 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from spatialfish.space.grid import Integers
-from spatialfish.space.keys import period_starts, ranked, ranked_keys
+from spatialfish.space.keys import period_starts, ranked_keys
 from spatialfish.space.projection import Floats
+from spatialfish.space.ranks import ranked
 
 _ROWS_IN_CACHE = 100_000
 
@@ -46,10 +47,12 @@ class Sums:
         vessel = self.vessel
         if vessel is not None:
             fleet = len(vessel.categories) + 1
-            pairs, group = ranked(group * fleet + vessel.codes + 1)
-            key = key[pairs // fleet]
-            vessel = pd.Categorical.from_codes(pairs % fleet - 1, dtype=vessel.dtype)
-        amounts = {name: np.bincount(group, own, len(key)) for name, own in self.amounts.items()}
+            rows, group = ranked(group * fleet + vessel.codes + 1, len(key) * fleet)
+            key, vessel = self.key.take(rows), vessel.take(rows)
+        amounts = {
+            name: np.bincount(group, own, len(key)).astype(float, copy=False)
+            for name, own in self.amounts.items()
+        }
         return Sums(key, amounts, vessel)
 
     def over_vessels(self) -> Sums:

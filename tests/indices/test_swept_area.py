@@ -131,3 +131,17 @@ def test_a_few_swept_areas_do_not_displace_the_other_sets():
     few = swept_area_index(sets.assign(swept_area_km2=[0.1] * 8 + [np.nan] * 792), sizes="50km")
     assert few.annual.equals(swept_area_index(sets, sizes="50km").annual)
     assert any("Swept area is not used" in note for note in few.notes)
+
+
+def one_cell(**columns):
+    return pd.DataFrame({"year": 2020, "quarter": 1, "lon": -131.0, "lat": 53.0, **columns})
+
+
+def test_a_negative_catch_in_a_hand_made_table_is_refused():
+    with pytest.raises(InputError, match="In 1 set, the catch is negative"):
+        swept_area_index(one_cell(effort_hr=1, catch_kg=[5, -999]), sizes="5km")
+
+
+def test_few_sets_with_much_of_the_catch_and_no_effort_are_a_warning():
+    sets = one_cell(effort_hr=[np.nan] + [1] * 99, catch_kg=[50] + [1] * 99)
+    assert any("leave out 1 set" in text for text in swept_area_index(sets, sizes="5km").warnings)

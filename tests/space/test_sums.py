@@ -7,13 +7,17 @@ from spatialfish.space.keys import number_periods, pack, period_columns, ranked_
 from spatialfish.space.sums import Sums, merged
 
 
-def keys(random, size, reach):
-    return pack(random.integers(4000, 4003, size), *random.integers(-reach, reach, (2, size)))
+def keys(random, size, reach, periods=3):
+    return pack(
+        random.integers(4000, 4000 + periods, size), *random.integers(-reach, reach, (2, size))
+    )
 
 
-@pytest.mark.parametrize("reach", [5, 4_000_000], ids=["crowded", "far apart"])
-def test_keys_are_ranked_as_numpy_ranks_them(reach):
-    key = keys(np.random.default_rng(1), 500, reach)
+@pytest.mark.parametrize(
+    ("reach", "periods"), [(5, 3), (500, 3), (4_000_000, 90_000)], ids=["crowded", "sparse", "vast"]
+)
+def test_keys_are_ranked_as_numpy_ranks_them(reach, periods):
+    key = np.tile(keys(np.random.default_rng(1), 500, reach, periods), 2)
     for ours, numpys in zip(ranked_keys(key), np.unique(key, return_inverse=True), strict=True):
         np.testing.assert_array_equal(ours, numpys)
 

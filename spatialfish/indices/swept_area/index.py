@@ -14,7 +14,9 @@ from spatialfish.indices.swept_area.sizes import compare_sizes
 from spatialfish.indices.swept_area.thinning import Thinning, effort_warnings, thin
 from spatialfish.indices.thin_quarters import mark_thin_quarters, thin_quarter_notes
 from spatialfish.indices.year_quarter import YearQuarterFit, fit_year_quarter
+from spatialfish.indices.years import held_out_notes
 from spatialfish.results import count, number
+from spatialfish.sets.measures import MUCH_LEFT_OUT
 from spatialfish.sets.periods import unfinished_quarter, unfinished_year
 from spatialfish.space.cells import CellTotals, total_sets
 
@@ -108,7 +110,6 @@ def swept_area_index(
     ascending = sorted(at_size, key=lambda size: at_size[size].cell_km2)
     quarterly = _by_size({size: own.quarterly for size, own in at_size.items()})
     follows_effort, of_effort = effort_warnings(chosen.thinning, size)
-    late = (f"{held_out} is unfinished, and stays out of the trend.",) if held_out else ()
     return SweptAreaIndex(
         quarterly=quarterly[[*quarterly.columns.drop("se_log"), "se_log"]],
         annual=_by_size({size: own.annual for size, own in at_size.items()}),
@@ -133,7 +134,7 @@ def swept_area_index(
             *totals.notes,
             *basis_notes,
             *thin_quarter_notes(chosen.quarterly),
-            *late,
+            *held_out_notes(held_out),
             *chosen.fit.notes,
         ),
     )
@@ -206,9 +207,10 @@ def _basis(totals: CellTotals, hours: float) -> tuple[str, float, list[str], lis
             f"Effort in {measures.effort_unit} sweeps no area, so it gives no swept-area biomass.",
             "Use index --method cpue or --method glm.",
         )
-    lacking = round((sums["sets"] - sums[f"{basis}_sets"]).clip(lower=0).sum())
+    lacking = round((sums["sets"].to_numpy() - sums[f"{basis}_sets"].to_numpy()).clip(0).sum())
+    catch, catch_used = sums["catch"].to_numpy().sum(), sums[f"{basis}_catch"].to_numpy().sum()
     left_out = f"The densities leave out {count(lacking, 'set')} whose catch or {need} is unknown."
-    if lacking > 0.05 * sums["sets"].sum():
+    if max(lacking / sums["sets"].sum(), 1 - catch_used / catch if catch else 0) > MUCH_LEFT_OUT:
         return basis, per_km2, [note], [left_out]
     return basis, per_km2, [note, left_out] if lacking else [note], []
 

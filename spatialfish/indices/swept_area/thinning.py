@@ -40,14 +40,14 @@ def thin(
     compared = ~np.isnan(moved) & (years != held_out)
     years, moved = years[compared], moved[compared]
     slope = np.polyfit(years - years[0], moved, 1)[0] * np.ptp(years) if len(years) > 1 else 0.0
-    shifts = np.expm1(moved - moved.mean()) if len(moved) else [0.0]
+    shifts = np.expm1(moved - moved.mean()) if len(moved) else np.zeros(1)
     halved = _expected_t(quarters, np.ceil(quarters.sets / 2))[used]
     whole = quarters.table["biomass_t"].to_numpy()[used]
     return thinned, Thinning(
         one_set_share=quarters.one_set_share,
         sets_kept=int(fewest),
         trend_shift=np.expm1(slope),
-        largest_year_shift=max(shifts, key=abs),
+        largest_year_shift=shifts[np.abs(shifts).argmax()],
         half_sets_change=np.expm1(np.log(halved / whole).mean()),
     )
 
@@ -56,7 +56,7 @@ def _expected_t(quarters: Quarters, kept: NDArray[np.float64]) -> NDArray[np.flo
     """Return each quarter's expected biomass if only ``kept`` of its sets were drawn."""
     at = quarters.group_quarter
     chance = chance_still_fished(quarters.group_sets, quarters.sets[at], kept[at])
-    return np.bincount(at, chance * quarters.group_biomass_t, len(kept))
+    return np.bincount(at, chance * quarters.group_biomass_t, len(kept)).astype(float)
 
 
 def chance_still_fished(

@@ -72,7 +72,8 @@ def _plain_text(
     plain = plain_line_ends(text).encode(errors="replace")
     scan = scan_lines(plain, name)
     assert scan is not None
-    return plain, scan, (f"{name} was read as {guess}; --encoding names another.",) if guess else ()
+    note = f"{name} was read as {guess}. If that is wrong, save it as UTF-8 (sets take --encoding)."
+    return plain, scan, (note,) if guess else ()
 
 
 def _with_unnamed_column(names: list[str], body: list[list[str]], text: str) -> list[str]:
