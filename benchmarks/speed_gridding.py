@@ -59,6 +59,18 @@ def scatter(source, path):
     sets = sets.assign(
         lon=(sets["lon"] - 4 * along).round(4), lat=(sets["lat"] + 3 * along).round(4)
     )
+    return save(sets, path)
+
+
+def sprinkle(source, path):
+    """Put the same sets anywhere in 700 by 800 km, so that most lie alone in their 2 km cell."""
+    rng = np.random.default_rng(1)
+    sets = pyarrow.csv.read_csv(source).to_pandas().sample(frac=1, random_state=rng)
+    lon, lat = rng.uniform([-134, 48], [-124, 55], (len(sets), 2)).round(4).T
+    return save(sets.assign(lon=lon, lat=lat), path)
+
+
+def save(sets, path):
     options = pyarrow.csv.WriteOptions(quoting_style="none")
     pyarrow.csv.write_csv(pa.Table.from_pandas(sets, preserve_index=False), path, options)
     return path
@@ -85,7 +97,7 @@ def alternate(commands, rounds=3):
     ]
 
 
-def against_floor(what, path, command, rounds=7):
+def against_floor(what, path, command, rounds=11):
     runs = [(process([sys.executable, "-c", FLOOR, path]), process(command)) for _ in range(rounds)]
     ratios = sorted(ours[0] / floor[0] for floor, ours in runs)
     seconds, mb = statistics.median(ours[0] for _, ours in runs), max(ours[1] for _, ours in runs)
@@ -105,6 +117,8 @@ def main(folder):
     against_floor("the same, choosing its own CRS", five, [*SPATIALFISH, "biomass", five])
     scattered = scatter(five, folder / "scattered.csv")
     against_floor("5 million scattered sets", scattered, biomass(scattered))
+    sprinkled = sprinkle(five, folder / "sprinkled.csv")
+    against_floor("5 million sets sprinkled evenly", sprinkled, biomass(sprinkled))
 
     seconds, mb = process([sys.executable, "-c", GEOPANDAS, five, folder / "peer.csv"])
     with (folder / "ours.csv").open("w") as file:

@@ -11,7 +11,7 @@ import typer
 
 from spatialfish import __version__
 from spatialfish.cli import commands
-from spatialfish.cli.process import set_up_process
+from spatialfish.cli.process import head_start, set_up_process
 from spatialfish.cli.terminal import say, show_progress
 from spatialfish.errors import InputError, SpatialfishError
 from spatialfish.workers import DISPLAY, using
@@ -81,10 +81,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if arguments is None:
         set_up_process()
-    app = build_app(words[:1] if words and words[0] in COMMANDS else COMMANDS)
+    # The sets most often follow the command, and are not worth reading here for a cluster.
+    first = words[1] if words[1:] and not any("--scheduler" in word for word in words) else ""
     try:
-        _refuse_options_of_others(app, words)
-        with using(DISPLAY, show_progress):
+        with head_start(first), using(DISPLAY, show_progress):
+            app = build_app(words[:1] if words and words[0] in COMMANDS else COMMANDS)
+            _refuse_options_of_others(app, words)
             app(words, prog_name="spatialfish")
     except SpatialfishError as error:
         say(f"{error.cause}\n{error.remedy}", "error")

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spatialfish.cli.options.common import Output
+from spatialfish.cli.process import head_start
 from spatialfish.cli.terminal import print_table, say, say_result
 from spatialfish.errors import InputError, require_choice
 
@@ -41,7 +41,8 @@ def execute(step: str, study: Study, output: Output) -> None:
     """Run one step of a study: print a table, and write everything if asked to."""
     from spatialfish.project.cluster import on_cluster
 
-    with on_cluster(output.scheduler), _reading_ahead(study, output):
+    files = [] if output.scheduler else study.project.sets.input_files()
+    with on_cluster(output.scheduler), head_start(files[0] if files else ""):
         result = study.result(step)
     table = output.table or next(iter(result.tables))
     require_choice("table", table, result.tables)
@@ -51,16 +52,6 @@ def execute(step: str, study: Study, output: Output) -> None:
     if written:
         say_result(written)
     _say_account(_account(study))
-
-
-def _reading_ahead(study: Study, output: Output) -> AbstractContextManager[None]:
-    """Start on the first file of sets now, since the step has its libraries to load first."""
-    files = study.project.sets.file
-    if not files or output.scheduler:
-        return nullcontext()
-    from spatialfish.read.delimited.ahead import reading_ahead
-
-    return reading_ahead(files if isinstance(files, Path) else files[0])
 
 
 def _write(step: str, study: Study, out: Path) -> Result:

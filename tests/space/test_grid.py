@@ -6,7 +6,13 @@ from pyproj import Geod, Transformer
 
 from spatialfish.errors import InputError
 from spatialfish.space.grid import Grid, make_grids
-from spatialfish.space.projection import describe_crs, local_equal_area, parse_crs
+from spatialfish.space.projection import (
+    describe_crs,
+    local_equal_area,
+    parse_crs,
+    project,
+    unproject,
+)
 
 
 def geodesic_km2(grid, ix, iy):
@@ -120,3 +126,16 @@ def test_coded_grids_follow_their_own_edge_rules(size, lon, lat, code):
 def test_bad_grids_are_refused(size, crs, cause):
     with pytest.raises(InputError, match=cause):
         Grid.of(size, crs)
+
+
+@pytest.mark.parametrize(
+    "crs",
+    [3005, 32609, 3857, 6933, 3413, 2263, 4269, 3035, "+proj=laea +lat_0=55 +lon_0=-130 +units=km"],
+)
+def test_positions_are_projected_exactly_as_pyproj_projects_them(crs):
+    lon, lat = np.meshgrid(np.linspace(-179.5, 180, 40), [40.7, 48.0, 53.05, 71.0])
+    plane, peer = parse_crs(crs), Transformer.from_crs(4326, crs, always_xy=True)
+    x, y = peer.transform(lon, lat)
+    np.testing.assert_allclose(project(plane, lon, lat), (x, y), rtol=0, atol=1e-7)
+    back = peer.transform(x, y, direction="INVERSE")
+    np.testing.assert_allclose(unproject(plane, x, y), back, rtol=0, atol=1e-12)

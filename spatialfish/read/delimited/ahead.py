@@ -19,14 +19,17 @@ from spatialfish.errors import InputError
 from spatialfish.read.delimited.lines import SEPARATORS, part_ends
 from spatialfish.read.delimited.parser import TYPES, Columns, Parser, Stretch
 
-_MOST_PARTS = 12
+_MOST_PARTS = 10
 _FIRST_BYTES = 100_000
 _ahead: dict[Stretch, tuple[Parser, Future[Columns | None]]] = {}
 
 
 @contextmanager
 def reading_ahead(path: Path) -> Iterator[None]:
-    """Start on a file that the ``with`` block is going to read."""
+    """Start on a file that the ``with`` block is going to read, unless one is started already."""
+    if _ahead:
+        yield
+        return
     pool = ThreadPoolExecutor(1)
     try:
         with suppress(OSError, InputError):  # the reading itself will report these

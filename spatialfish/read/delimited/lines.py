@@ -10,7 +10,7 @@ import numpy as np
 from spatialfish.read.limits import MAX_FIELD_CHARACTERS, check_columns, field_too_long
 
 SEPARATORS = ("\t", ";", "|", ",")
-PART_BYTES = 12 << 20
+PART_BYTES = 16 << 20
 _LONGEST_LINE_BYTES = 1 << 21
 _BLOCK_BYTES = 1 << 19
 
