@@ -15,7 +15,7 @@ from spatialfish.read.delimited.lines import (
     scan_lines,
 )
 from spatialfish.read.delimited.parser import Stretch
-from spatialfish.read.delimited.parts import TextPart
+from spatialfish.read.delimited.parts import TextPart, ends_in_totals
 from spatialfish.read.delimited.records import records_table, split_records
 from spatialfish.read.encodings import decode
 from spatialfish.read.layout import (
@@ -98,6 +98,8 @@ def _parts(source: Path | bytes, dialect: Dialect, scan: Scan, header_end: Cut) 
         else:
             stretch = Stretch(source.resolve(), start, end)
         parts.append(TextPart(dialect, stretch, lines + 1, quoted=start < scan.quotes_end))
+    if ends_in_totals(parts[-1].stretch):
+        return [replace(part, totalled=True) for part in parts]
     return parts
 
 

@@ -1,6 +1,5 @@
 """Stretches of delimited text that are parsed on their own, by Arrow where they are clean."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -10,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from spatialfish.read.cells import matches
 from spatialfish.read.columns import Table
 from spatialfish.read.delimited.ahead import parsed_ahead
 from spatialfish.read.delimited.dialect import Dialect
@@ -28,6 +28,7 @@ class TextPart:
     stretch: Stretch
     first_row: int
     quoted: bool
+    totalled: bool = False  # the file ends in totals, so subtotals may stand anywhere in it
 
     def read(self, wanted: Mapping[str, str] | None = None) -> Table:
         """Parse the part. With ``wanted``, a clean part gives just those columns, typed."""
@@ -66,7 +67,7 @@ class TextPart:
         dialect = self.dialect
         numbers = [name for name, kind in wanted.items() if kind == "number"]
         marks = {dialect.marks.get(name, "") for name in numbers} or {"."}
-        if marks not in ({"."}, {","}) or self._ends_in_totals():
+        if marks not in ({"."}, {","}) or self._has_totals():
             return None
         parser = replace(self._parser, mark=marks.pop())
         kinds = {
@@ -86,9 +87,19 @@ class TextPart:
             return None
         return pa.table(columns, list(wanted)).to_pandas(use_threads=False, split_blocks=True)
 
-    def _ends_in_totals(self) -> bool:
-        last = self.stretch.within(max(self.stretch.size - _FEW_LINES_BYTES, 0), _FEW_LINES_BYTES)
-        return bool(re.search(rf"(?i)\b{TOTALS}\b", last.read().decode(errors="ignore")))
+    def _has_totals(self) -> bool:
+        return _speaks_of_totals(self.stretch) if self.totalled else ends_in_totals(self.stretch)
+
+
+def ends_in_totals(stretch: Stretch) -> bool:
+    """Tell whether the last few lines may hold a row of totals."""
+    skip = max(stretch.size - _FEW_LINES_BYTES, 0)
+    return _speaks_of_totals(stretch.within(skip, _FEW_LINES_BYTES))
+
+
+def _speaks_of_totals(stretch: Stretch) -> bool:
+    text = pa.array([stretch.read()], pa.large_binary())
+    return bool(matches(text, rf"(?i)\b{TOTALS}\b").any())
 
 
 def text_parts(parts: Sequence[object]) -> list[TextPart]:
