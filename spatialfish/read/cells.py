@@ -15,6 +15,8 @@ from spatialfish.read.blanks import BLANKS
 _BLANKS = pa.array(sorted(BLANKS), pa.large_string())
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x20}
 _NOTHING = pa.nulls(1, pa.large_string())
+# What a spreadsheet leaves of a name: 1.23457E+11 (but not the rectangle 44E3), or #REF!.
+_SPOILT = r"^(?:\d(?:[.,]\d+)?[eE]\+\d\d|#[A-Z/0]+[!?])$"
 
 
 def as_arrow(text: pd.Series | pd.Index) -> pa.Array:
@@ -33,6 +35,18 @@ def trimmed(text: pa.Array) -> pa.Array:
 def matches(text: pa.Array, pattern: str) -> np.ndarray:
     """Tell which cells hold a pattern."""
     return pc.match_substring_regex(text, pattern).fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def spoilt(names: pa.Array) -> np.ndarray:
+    """Tell which names a spreadsheet has rewritten.
+
+    >>> spoilt(pa.array(["1.23457E+11", "44E3", None, "#REF!"])).tolist()
+    [True, False, False, True]
+    """
+    letters = bytes(names.buffers()[2] or b"")  # far quicker to search than cell by cell
+    if b"+" in letters or b"#" in letters:
+        return matches(names, _SPOILT)
+    return np.zeros(len(names), bool)
 
 
 def cell_text(value: object) -> str | None:

@@ -14,14 +14,12 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from spatialfish.errors import InputError, suggest
-from spatialfish.read.cells import as_arrow, distinct, labels, matches, trimmed
+from spatialfish.read.cells import as_arrow, distinct, labels, spoilt, trimmed
 from spatialfish.read.layout import row_list
 from spatialfish.read.numbers import Parsed, decimal_mark, open_to_doubt, parse_numbers
 from spatialfish.units import fold, split_unit, words
 
 _MARK_SAMPLE_ROWS = 500
-# What a spreadsheet leaves of a name: 1.23457E+11 (but not the rectangle 44E3), or #REF!.
-_SPOILT = r"^(?:\d(?:[.,]\d+)?[eE]\+\d\d|#[A-Z/0]+[!?])$"
 
 
 def no_rows(name: str) -> InputError:
@@ -121,10 +119,10 @@ class Table:
     def identifiers(self, column: str) -> pd.Series:
         """Return `text` that must tell things apart, unless a spreadsheet has spoilt it."""
         text = self.text(column)
-        spoilt = matches(as_arrow(text), _SPOILT)
-        first = next(iter(text[spoilt]), None)
+        wrong = spoilt(as_arrow(text))
+        first = next(iter(text[wrong]), None)
         self.refuse_rows(
-            spoilt,
+            wrong,
             f"a spreadsheet has turned a name in column {column!r} into {first}",
             "Export the column again from its source, as text.",
         )

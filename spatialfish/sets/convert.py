@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from spatialfish.read.cells import as_arrow, labels, trimmed
+from spatialfish.read.cells import as_arrow, labels, matches, spoilt, trimmed
 from spatialfish.read.columns import Table
 from spatialfish.read.dates import parse_clock
 from spatialfish.sets.draft import SET_ASIDE, UNKNOWN, Draft, Evidence, Rank
@@ -34,6 +35,7 @@ _OF_THE_SET = {
 OF_THE_SPECIES = {"density": ("density_kg_km2", "kg/km2"), "discard": ("discard_kg", "kg")}
 _KINDS = {"set_id": "text", "date": "date", "start_time": "date", "end_time": "date"}
 _ESSENTIAL = ("catch", "effort", "swept_area", "density")
+_ROUND_IN_R = r"^\d(?:\.\d\d?)?e\+0\d$"  # R writes 100000 as 1e+05, which loses nothing
 
 
 def wanted_columns(head: Table, recipe: Recipe) -> dict[str, str]:
@@ -61,7 +63,9 @@ def describe(table: Table, recipe: Recipe) -> Draft:
         cells = table.frame[roles["set_id"]]
         plain = isinstance(cells.dtype, pd.StringDtype) or cells.dtype.kind in "iu"
         text = cells.astype("str") if plain else table.text(roles["set_id"])
-        draft.columns["set_id"] = pd.array(trimmed(as_arrow(text)), dtype="str")
+        names = trimmed(as_arrow(text))
+        draft.columns["set_id"] = pd.array(names, dtype="str")
+        _flag_spoilt(draft, table, roles["set_id"], names)
     add_calendar(draft, table, recipe)
     add_positions(draft, table, recipe)
     _add_depth(draft, table, recipe)
@@ -184,12 +188,30 @@ def _add_swept_area(draft: Draft, table: Table, recipe: Recipe) -> None:
         columns["swept_area_km2"] = distance * read_amount(draft, table, recipe, "spread", "km")
 
 
+def _flag_spoilt(
+    draft: Draft, table: Table, column: str, names: pa.Array, codes: np.ndarray | None = None
+) -> None:
+    """Warn of identifiers that may have run together. ``codes`` picks each row's, or is -1."""
+    if (wrong := spoilt(names)).any():
+        wrong &= ~matches(names, _ROUND_IN_R)
+        draft.flag(
+            table,
+            column,
+            wrong if codes is None else np.append(wrong, False)[codes],
+            "an identifier that a spreadsheet has rewritten",
+            "kept",
+            "Different ones may now count as one: export the column again, as text.",
+        )
+
+
 def _add_labels(draft: Draft, table: Table, recipe: Recipe) -> None:
     for role in LABELS:
         if role not in recipe.roles:
             continue
         usual = recipe.settled.spellings.get(role)
         draft.columns[role] = own = labels(table.frame[recipe.roles[role]], usual)
+        if role in ("trip", "vessel"):
+            _flag_spoilt(draft, table, recipe.roles[role], as_arrow(own.categories), own.codes)
         if role != "trip":  # trips grow in number with the sets, and are seldom typed by hand
             counts = np.bincount(own.codes + 1, minlength=len(own.categories) + 1)[1:].tolist()
             keys = ((role, label) for label in own.categories.tolist())

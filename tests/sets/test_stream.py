@@ -128,3 +128,28 @@ def test_a_block_may_end_anywhere_in_a_line(tows, tmp_path, monkeypatch, block_b
     sets = load_sets(tmp_path / "a.csv").sets
     assert sets["row"].tolist() == list(range(2, SIZE + 2))
     assert sets["vessel"].tolist() == tows["vessel"].tolist()
+
+
+def test_subtotals_are_skipped_in_every_part(tmp_path, monkeypatch):
+    rows = ["vessel,year,lon,lat,effort_hr,catch_kg"]
+    for year in range(2000, 2004):
+        rows += [f"Pearl,{year},-130.{at},52.5,1,2" for at in range(500)]
+        rows += [f"Total,{year},,,500,1000", f"Orion,{year},-130.5,52.5,1,2"]
+    (path := tmp_path / "sets.csv").write_text("\n".join(rows))
+    monkeypatch.setattr(lines, "PART_BYTES", 10_000)
+    assert load_sets(path).sets["catch_kg"].tolist() == [2] * 4 * 501
+
+
+@pytest.mark.parametrize("column", ["set_id", "trip", "vessel"])
+def test_identifiers_that_a_spreadsheet_rewrote_are_warned_of(tows, tmp_path, monkeypatch, column):
+    tows[column] = [f"{number}" for number in range(SIZE)]
+    tows.loc[[10, 20, 30, 40], column] = ["44E3", "1e+05", "A+B", None]
+    tows.to_csv(path := tmp_path / "sets.csv", index=False)
+    assert not load_sets(path).warnings
+
+    tows.loc[[700, 701, 1100], column] = ["1.23457E+11", "1.23457E+11", "#REF!"]
+    tows.to_csv(path, index=False)
+    loaded = fold_like_whole(path, monkeypatch)
+    assert len(loaded.sets) == SIZE
+    assert loaded.problems["row"].tolist() == [702, 703, 1102]
+    assert f"rewritten in {column!r} (3 rows, from row 702): kept" in loaded.warnings[0]
