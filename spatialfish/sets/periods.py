@@ -18,6 +18,8 @@ def calendar(sets: pd.DataFrame) -> pd.DataFrame:
     keys = [name for name in ("year", "quarter", "month") if name in sets]
     if not keys or sets.empty:
         return pd.DataFrame(sets.filter([*keys, "date", "year_start"]).iloc[:0])
+    if unusual := [name for name in keys if not _is_ordinary(sets[name])]:
+        sets = sets.astype(dict.fromkeys(unusual, "Int64"))
     month = np.zeros(len(sets), dtype=np.intp)
     for name in keys:
         month *= 13
@@ -34,6 +36,11 @@ def calendar(sets: pd.DataFrame) -> pd.DataFrame:
     names = [*keys, *(name for name in ("date", "year_start") if name in sets)]
     months = pd.DataFrame({name: sets[name].array.take(rows[rows >= 0]) for name in names})
     return months.dropna(subset=keys[0], ignore_index=True) if months[keys[0]].hasnans else months
+
+
+def _is_ordinary(periods: pd.Series) -> bool:
+    """Tell whether periods can be ordered and divided, as categories and Arrow's types cannot."""
+    return not isinstance(periods.dtype, pd.CategoricalDtype | pd.ArrowDtype)
 
 
 def year_start(sets: pd.DataFrame) -> int:

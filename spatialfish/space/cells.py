@@ -15,7 +15,7 @@ from spatialfish.results import Result, count, number, percent
 from spatialfish.sets.measures import MUCH_LEFT_OUT, Measures
 from spatialfish.sets.periods import calendar, year_start
 from spatialfish.space.grid import Grid, make_grids
-from spatialfish.space.keys import period_columns, ranked_keys, unpack
+from spatialfish.space.keys import CALENDAR, period_columns, ranked_keys, unpack
 from spatialfish.space.placing import (
     Placed,
     place,
@@ -208,6 +208,7 @@ def cell_totals(tally: Tally, *, sizes_named: bool) -> CellTotals:
     )
     notes, warnings = _left_out(tally)
     notes += [f"Cells are in {crs}." for crs in sizes["crs"].unique()]
+    months = calendar(pd.concat(tally.months, ignore_index=True))
     index_size = next(iter(grids))
     if not sizes_named:
         index_size, why = _choose_size(sizes)
@@ -220,7 +221,7 @@ def cell_totals(tally: Tally, *, sizes_named: bool) -> CellTotals:
         position=tally.recipe.position,
         measures=tally.measures,
         sums=sums,
-        months=calendar(pd.concat(tally.months, ignore_index=True)),
+        months=months[months["year"].isin(CALENDAR["year"])],
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
@@ -254,6 +255,8 @@ def _spelt_out(size: str, sums: pd.DataFrame, period: str) -> pd.DataFrame:
     for name in ("sets", "ratio_sets", "vessels"):
         if name in amounts and (amounts[name] % 1 == 0).all():
             amounts[name] = amounts[name].astype(np.int64)
+    for name in amounts.filter(like="ratio_"):  # which may be the very arrays of the plain columns
+        amounts[name] = amounts[name].copy()
     keys = pd.DataFrame({"size": size, **period_columns(when, period), "ix": ix, "iy": iy})
     return pd.concat([keys, amounts], axis=1)
 

@@ -10,11 +10,11 @@ from spatialfish.space.ranks import ranked
 
 PERIODS = {"quarter": ["year", "quarter"], "month": ["year", "quarter", "month"], "year": ["year"]}
 CALENDAR = {"year": range(1000, 3048), "quarter": range(1, 5), "month": range(1, 13)}
-REACH = 8e7  # in the units of any CRS: twice round the Earth, and as far as 23 bits of 10 m go
 
 _BITS = 23
 _MASK = 2**_BITS - 1
 _ZERO = 2 ** (_BITS - 1)
+MOST_CELLS = _ZERO - 1  # from the origin of a CRS, each way
 
 
 def number_periods(when: Mapping[str, np.ndarray]) -> Integers:

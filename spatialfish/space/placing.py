@@ -8,15 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from spatialfish.errors import InputError
 from spatialfish.sets.measures import Measures, require_columns
 from spatialfish.space import tows
 from spatialfish.space.grid import Grid, Integers
-from spatialfish.space.keys import CALENDAR, PERIODS, REACH, number_periods, pack
+from spatialfish.space.keys import CALENDAR, MOST_CELLS, PERIODS, number_periods, pack
 from spatialfish.space.projection import Floats, covers
 
 Amounts = Mapping[str, Floats]
 
 POSITIONS = ("start", "midpoint", "along")
+_REACH = 8e7  # in the units of any CRS: twice round the Earth
 
 
 class InCells(NamedTuple):
@@ -94,7 +96,7 @@ def place(sets: pd.DataFrame, grids: Sequence[Grid], period: str, position: str)
 
     when = {name: _numbers(sets[name]) for name in PERIODS[period]}
     covered = [
-        covers(planes[crs].crs, *start) & (np.abs(x) + np.abs(y) < REACH)
+        covers(planes[crs].crs, *start) & (np.abs(x) + np.abs(y) < _REACH)
         for crs, (x, y) in points.items()
     ]
     tests = {
@@ -110,6 +112,9 @@ def place(sets: pd.DataFrame, grids: Sequence[Grid], period: str, position: str)
             left_out[reason] = failed
             usable &= passed
     keep = usable if left_out else slice(None)
+    starts = {crs: (x[keep], y[keep]) for crs, (x, y) in points.items()}
+    for grid in grids:
+        _require_keys(grid, *starts[grid.crs.srs])
     return Placed(
         grids=tuple(grids),
         period=period,
@@ -118,9 +123,20 @@ def place(sets: pd.DataFrame, grids: Sequence[Grid], period: str, position: str)
         without_end=without_end,
         source=sets[["lon", "lat", *when, *end_columns]],
         periods=number_periods({name: values[keep] for name, values in when.items()}),
-        starts={crs: (x[keep], y[keep]) for crs, (x, y) in points.items()},
+        starts=starts,
         ends=(end[0][keep], end[1][keep]) if position == "along" else None,
     )
+
+
+def _require_keys(grid: Grid, x: Floats, y: Floats) -> None:
+    """Refuse tiny cells that lie too far from the origin, as behind a zone's false easting."""
+    reach = MOST_CELLS * min(grid.dx, grid.dy)
+    if reach < _REACH and not grid.in_degrees and (np.abs([x, y]) > reach).any():
+        raise InputError(
+            f"Cells of {grid.size} are too small for coordinates as large as those of "
+            f"{grid.crs.name}.",
+            "Use cells of 20 m or more, or leave out --crs.",
+        )
 
 
 def _numbers(column: pd.Series) -> NDArray[Any]:

@@ -220,3 +220,40 @@ def test_an_impossible_quarter_is_left_out_and_not_carried_into_the_next_year():
     gridded = grid_sets(sets.assign(effort_hr=1, catch_kg=[1, 2, 4]), sizes="5km")
     assert gridded.cells[["year", "quarter", "catch_kg"]].to_numpy().tolist() == [[2020, 1, 1]]
     assert "leave out 2 sets with no date (6 kg)" in gridded.warnings[0]
+
+
+def two_years(**changes):
+    """A set in each quarter of 2020, and in the first of 2021."""
+    sets = {"year": [2020] * 4 + [2021], "quarter": [1, 2, 3, 4, 1], "month": [3, 6, 9, 12, 3]}
+    sets |= {"lon": 159.0, "lat": 52.0, "effort_hr": 2.0, "catch_kg": 20.0}
+    return pd.DataFrame(sets | changes)
+
+
+def test_editing_a_column_of_the_cells_changes_no_other():
+    cells = grid_sets(two_years(), sizes="5km").cells
+    cells.loc[0, ["catch_kg", "effort_hr"]] = 0.0
+    assert cells.loc[0, ["ratio_catch_kg", "ratio_effort_hr"]].tolist() == [20, 2]
+
+
+def test_tiny_cells_behind_a_large_false_easting_are_refused():
+    zone_50 = "EPSG:2567"  # whose eastings start at 50,000 km
+    with pytest.raises(InputError, match="20 m or more"):
+        grid_sets(two_years(), sizes="10m", crs=zone_50)
+    cells = grid_sets(two_years(), sizes="20m", crs=zone_50).cells
+    x, _ = Transformer.from_crs(4326, zone_50, always_xy=True).transform(159, 52)
+    assert cells["x"].tolist() == [x // 20 * 20] * 5
+    assert cells["quarter"].tolist() == [1, 2, 3, 4, 1]
+
+
+def test_a_code_for_an_unknown_year_does_not_hide_the_unfinished_year():
+    sets = pd.concat([two_years(), two_years(year=9999)[:1]])
+    assert swept_area_index(sets, sizes="5km").unfinished_year == 2021
+
+
+@pytest.mark.parametrize("kind", ["category", "int64[pyarrow]", "Int16", "float32"])
+def test_periods_may_be_of_any_type(kind):
+    sets = two_years().astype(dict.fromkeys(["year", "quarter", "month"], kind))
+    index = swept_area_index(sets, sizes="5km")
+    assert index.unfinished_year == 2021
+    # 10 kg/hr × 25 km² × 20 hr/km²
+    assert index.quarterly["biomass_t"].tolist() == pytest.approx([5] * 5)
