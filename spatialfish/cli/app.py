@@ -94,3 +94,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except MemoryError:
         say("The machine ran out of memory.\nSelect fewer sets, or use larger cells.", "error")
         sys.exit(2)
+    except KeyboardInterrupt:  # typer ends likewise, once it is running
+        sys.exit(130)

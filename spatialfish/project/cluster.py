@@ -2,6 +2,7 @@
 
 import logging
 import os
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,7 +10,7 @@ from functools import partial
 from typing import Any
 
 import spatialfish
-from spatialfish.errors import InputError
+from spatialfish.errors import InputError, SpatialfishError
 from spatialfish.workers import MAPPER, using
 
 _CONNECT_SECONDS = 10
@@ -99,16 +100,25 @@ def _in_order(client: Any, function: Callable[[Any], Any], items: list[Any]) -> 
     running: deque[Any] = deque()
     try:
         for item in items:
-            running.append(client.submit(_Task(function, item), pure=False))
+            with warnings.catch_warnings():  # decoded or unpacked text has to go with its task
+                warnings.filterwarnings("ignore", "Sending large graph")
+                running.append(client.submit(_Task(function, item), pure=False))
             if len(running) >= ahead:
-                yield running.popleft().result()
+                yield _result(running.popleft())
         while running:
-            yield running.popleft().result()
+            yield _result(running.popleft())
     except KilledWorker as error:
         raise InputError(
             f"One task stopped several workers in turn, the last being {error.last_worker}.",
             "Give the workers more memory, or run without --scheduler.",
         ) from None
+
+
+def _result(future: Any) -> Any:
+    result, error = future.result()
+    if error:
+        raise error
+    return result
 
 
 class _Task:
@@ -117,5 +127,8 @@ class _Task:
     def __init__(self, function: Callable[[Any], Any], item: Any) -> None:
         self.function, self.item = function, item
 
-    def __call__(self) -> Any:
-        return self.function(self.item)
+    def __call__(self) -> tuple[Any, SpatialfishError | None]:
+        try:
+            return self.function(self.item), None
+        except SpatialfishError as error:  # if it were raised, the worker would log a traceback
+            return None, error

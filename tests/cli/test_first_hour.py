@@ -74,3 +74,12 @@ def test_a_new_project_file_shows_where_landings_go_and_can_be_moved(cli, sets, 
     moved = (tmp_path / "study/project.toml").rename("project.toml")
     assert '[production]\n# file = "landings.csv"' in moved.read_text()
     assert cli("zones", moved).code == 0
+
+
+def test_an_interruption_before_the_command_starts_ends_quietly(cli, monkeypatch):
+    def interrupted(names):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("spatialfish.cli.app.build_app", interrupted)
+    ended = cli("biomass", "sets.csv")
+    assert (ended.code, ended.err) == (130, "")

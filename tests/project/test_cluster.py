@@ -111,3 +111,13 @@ def test_a_worker_lost_in_the_middle_changes_nothing(cluster, partitioned):
 def test_a_local_cluster_starts_and_stops(cli, data):
     command = ["biomass", data / "simulated_fishery/sets.csv", "--size", "20km"]
     pd.testing.assert_frame_equal(cli(*command, "--scheduler", "local").table, cli(*command).table)
+
+
+def test_bad_input_on_a_worker_gives_its_message_alone(tmp_path):
+    rows = ["year,lon,lat,effort_hr,catch_kg", *["2020,-130,52,1,2"] * 600, "2020,-130,52,1,2,3"]
+    (path := tmp_path / "sets.csv").write_text("\n".join(rows))
+    command = [sys.executable, "-m", "spatialfish", "grid", path, "--scheduler", "local"]
+    ended = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert ended.returncode == 2
+    assert "row 602 has 6 fields" in ended.stderr
+    assert "Traceback" not in ended.stderr
