@@ -13,6 +13,7 @@ from spatialfish.read.numbers import parse_numbers
 from spatialfish.units import words
 
 RANGES = {"year": (FIRST_YEAR, LAST_YEAR), "quarter": (1, 4), "month": (1, 12), "day": (1, 31)}
+YEAR_AND_MONTH = ("yearmonth", "monthyear")  # headers that give a date only for want of better
 _SPAN = r"^(\d{4})\s*[-/–]\s*(\d\d|\d{4})$"
 _OF_FISHING_YEARS = {"fishing", "quota", "season"}
 
@@ -33,7 +34,7 @@ class Periods(NamedTuple):
         return (self.values == 0) & ~self.blank
 
 
-def parse_periods(column: pd.Series, role: str) -> Periods:
+def parse_periods(column: pd.Series, role: str, *, first_year: int = FIRST_YEAR) -> Periods:
     """Read a column of one of the `RANGES`, such as 1997/98, Q1 or March.
 
     >>> parse_periods(pd.Series(["1997/98", "98", "1997/99"]), "year").values.tolist()
@@ -52,7 +53,7 @@ def parse_periods(column: pd.Series, role: str) -> Periods:
         spans = (last - first - 1) % 100 == 0
         values = np.where(spans, first, values)
     values = full_years(values) if role == "year" else values
-    lowest, highest = RANGES[role]
+    lowest, highest = (first_year, LAST_YEAR) if role == "year" else RANGES[role]
     valid = (values >= lowest) & (values <= highest) & (values % 1 == 0)
     whole = np.where(valid, values, 0).astype(np.int32)
     return Periods(whole[codes], text.isna().to_numpy()[codes], spans[codes])

@@ -197,11 +197,22 @@ def read_catches(plan: Plan) -> Catches:
     counted = rows.reasons()[0] == 0
     sets.rows_each = np.bincount(owners[counted], minlength=len(sets)) + bool(plan.catches)
     if several and "catch_kg" in rows.columns and "total_catch_kg" not in sets.columns:
-        summed = counted & ~shown.isin([*filter(_ALL_SPECIES.fullmatch, shown.categories)])
-        weights = np.nan_to_num(rows.columns["catch_kg"][summed])
-        sets.columns["total_catch_kg"] = np.bincount(owners[summed], weights, len(sets))
+        weights = np.nan_to_num(rows.columns["catch_kg"][counted])
+        of_all = shown.isin([*filter(_ALL_SPECIES.fullmatch, shown.categories)])[counted]
+        sets.columns["total_catch_kg"] = _total_catches(weights, of_all, owners[counted], len(sets))
         sets.evidence += Evidence(notes=("A set's total catch is the sum of its weighed rows.",))
     return Catches(plan, sets, rows, owners, counted, names, shown)
+
+
+def _total_catches(
+    weights: np.ndarray, of_all: np.ndarray, owners: np.ndarray, sets: int
+) -> np.ndarray:
+    """Add up each set's rows, without those that already stand for all its species.
+
+    Such rows weigh about as much as the rest. Lighter ones are a species: ALL is the warty dory.
+    """
+    named, rest = (np.bincount(owners, weights * rows, sets) for rows in (of_all, ~of_all))
+    return rest if named.sum() >= 0.9 * rest[named > 0].sum() else rest + named
 
 
 def _choosing_catches(plan: Plan, tables: list[Table], rows: Draft, owners: np.ndarray) -> set[str]:

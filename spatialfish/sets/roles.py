@@ -9,6 +9,7 @@ from spatialfish.errors import InputError, suggest
 from spatialfish.read.columns import Table
 from spatialfish.read.conditions import conditions
 from spatialfish.read.dates import holds_dated_months
+from spatialfish.read.periods import YEAR_AND_MONTH
 from spatialfish.results import listing
 from spatialfish.sets.options import ROLES, SetOptions
 from spatialfish.sets.usual_names import PROJECTED_NAMES, USUAL_NAMES, name_and_unit
@@ -158,6 +159,10 @@ class _Search:
             self.forget("lon_end", "lat_end")
 
     def settle_times(self) -> None:
+        if fold(date := self.columns.get("date", "")) in YEAR_AND_MONTH and (
+            self.has("year", "month") or not holds_dated_months(self.table.frame[date])
+        ):
+            self.forget("date")
         undated = self.has("month") and not (self.has("date") or self.has("year"))
         if undated and holds_dated_months(self.table.frame[self.columns["month"]]):
             self.columns["date"] = self.columns.pop("month")

@@ -1,5 +1,6 @@
 """The headers that people give to each role."""
 
+from spatialfish.read.periods import YEAR_AND_MONTH
 from spatialfish.units import fold, known_unit, split_unit
 
 _EVENTS = "set haul tow event fishingevent station"
@@ -20,7 +21,8 @@ _NAMES = {
     "date": (
         "date",
         _paired(f"{_EVENTS} fishing catch start best", "date"),
-        "datetime timestamp datum fecha dato yearmonth monthyear",
+        "datetime timestamp datum fecha dato",
+        *YEAR_AND_MONTH,
     ),
     "year": ("year fishingyear surveyyear yr annee jahr",),
     "quarter": ("quarter qtr",),

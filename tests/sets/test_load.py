@@ -421,3 +421,14 @@ def test_fishing_years_from_a_table_of_years_and_one_of_dates():
     tables = [pd.DataFrame({"year": [2020]}), pd.DataFrame({"date": ["2022-02-01"]})]
     sets = load_sets(tables, SetOptions(year_start=4)).sets
     assert sets.drop(columns=["row", "file"]).to_dict("list") == {"year": [2020, 2021]}
+
+
+@pytest.mark.parametrize("both", ["2011-03", "201103", "Mar-11"])
+def test_a_column_of_year_and_month_yields_to_columns_of_each(both):
+    tows = pd.DataFrame({"year": [2011], "month": 3, "day": 2, "year_month": both, "catch_kg": 1})
+    assert load_sets(tows, SetOptions()).sets.date.item() == pd.Timestamp("2011-03-02")
+
+
+def test_a_column_of_year_and_month_that_is_no_date_is_passed_over():
+    tows = pd.DataFrame({"year": [2011], "yearmonth": 201103, "catch_kg": 1})
+    assert load_sets(tows, SetOptions()).sets.year.item() == 2011

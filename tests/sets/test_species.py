@@ -227,3 +227,8 @@ def test_a_year_that_the_table_of_catches_lacks_is_a_warning():
     (warning,) = load_sets([sets, catches], SetOptions(species="cod")).warnings
     assert "a year with no row of catch (row 2 " in warning
     assert not load_sets([sets, catches], SetOptions(species="cod", years=2020)).warnings
+
+
+def test_a_species_whose_code_is_all_counts_in_the_total_catch():
+    rows = pd.DataFrame({"set_id": 1, "species": ["ORY", "ALL"], "catch_kg": [7, 2]})
+    assert load_sets(rows, SetOptions(species="ORY")).sets.total_catch_kg.item() == 9

@@ -175,7 +175,7 @@ def _catch_unit(table: Table, header: str) -> str | None:
         raise InputError(
             f"{table.name}: {header!r} is a weight.", "Give the catch at age in numbers of fish."
         )
-    return _UNITS.get(split_multiplier(" ".join(words(header)))[1] or "")
+    return _UNITS.get(split_multiplier(header.casefold().removeprefix("catch"))[1] or "")
 
 
 def _in_kg(

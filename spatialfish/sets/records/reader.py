@@ -10,15 +10,15 @@ from spatialfish.errors import InputError, require_choice
 from spatialfish.read.cells import label_key, label_keys, one_spelling
 from spatialfish.read.conditions import Condition, conditions
 from spatialfish.read.dates import MID_MONTH, from_calendar, holds_dated_months, read_dates
-from spatialfish.read.periods import RANGES, Periods, fishing_years, parse_periods
+from spatialfish.read.periods import RANGES, YEAR_AND_MONTH, Periods, fishing_years, parse_periods
 from spatialfish.read.table import Source, Table, read_table
 from spatialfish.results import Result, listing
 from spatialfish.sets.records.options import RecordOptions
 from spatialfish.units import convert, fold
 
+_FIRST_YEAR = 1500  # histories of landings reach further back than any logbook
 _COMMON = {
-    "date": "date, landing date, date landed, offload date, sample date, set date, fishing date, "
-    "year month",
+    "date": "date, landing date, date landed, offload date, sample date, set date, fishing date",
     "year": "fishing year, year, yr, quota year, annee",
     "quarter": "quarter, qtr",
     "month": "month, mois",
@@ -137,7 +137,8 @@ class RecordReader:
         if years:
             written = _named_years(pd.Series(years.values).mask(years.blank), years.spans)
         month = self.find("month")
-        dated_months = month if month and holds_dated_months(self.table.frame[month]) else None
+        months = month or self.table.find(*YEAR_AND_MONTH)
+        dated_months = months if months and holds_dated_months(self.table.frame[months]) else None
         if column := self.find("date") or dated_months:
             dates = read_dates(self.table, column, self.options.date_order)
         elif years and (month or self.find("quarter")):
@@ -152,7 +153,7 @@ class RecordReader:
 
     def _periods(self, role: str) -> Periods:
         column = str(self.find(role))
-        periods = parse_periods(self.table.frame[column], role)
+        periods = parse_periods(self.table.frame[column], role, first_year=_FIRST_YEAR)
         form = "as in 1997 or 1997/98" if role == "year" else f"from 1 to {RANGES[role][1]}"
         self.table.refuse(column, periods.unreadable, f"a {role}", f"Write it {form}")
         return periods

@@ -177,3 +177,11 @@ def test_weights_beyond_the_oldest_age_are_not_dropped_in_silence():
     weights = pd.DataFrame({"age": [1, 2, 3], "stock_weight_kg": [1, 2, 3]})
     assert "ages over 2 were not used" in read_catch_at_age(cells, biology=weights).notes[0]
     assert not read_catch_at_age(cells, biology=weights.head(2)).notes
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [("CATCHTHOUSANDS", "thousands"), ("CatchMillions", "millions"), ("catch (10^6)", "millions")],
+)
+def test_a_multiplier_is_found_however_the_header_is_written(write, header, unit):
+    assert read_catch_at_age(write(f"year,age,{header}\n2020,1,5\n")).unit == unit
