@@ -85,7 +85,7 @@ def landings_by_year(
     annual["partial"] = annual["year"].isin([late_first_year(every), unfinished_year(every)])
     by_area = None
     if "area" in rows:
-        by_area = _against_tac(_area_totals(rows, quotas), year_names, discard_mortality)
+        by_area = _against_tac(_area_totals(rows, every, quotas), year_names, discard_mortality)
         notes += _beyond_quotas(rows, quotas)
     if annual["discard_t"].sum() > 0 and discard_mortality == 0:
         notes.append("catch_t leaves out the discards. Count them with --discard-mortality.")
@@ -123,18 +123,26 @@ def _yearly_totals(rows: pd.DataFrame, every: pd.DataFrame, quotas: pd.DataFrame
     """Add up the chosen rows, over the whole span of years that every row covers."""
     years = pd.RangeIndex(every["year"].min(), every["year"].max() + 1, name="year")
     totals = rows.groupby("year")[_AMOUNTS].sum(min_count=1).reindex(years)
-    # The chosen areas gave nothing in a year without rows, unless its fish have no area.
-    unplaced = every["year"][(every.get("area") == UNKNOWN_AREA) & (every["landings_t"] > 0)]
-    nothing = years.isin(every["year"]) & ~years.isin(rows["year"]) & ~years.isin(unplaced)
-    totals.loc[nothing, "landings_t"] = 0.0
+    totals.loc[years.isin(_placed_years(every) - set(rows["year"])), "landings_t"] = 0.0
     return totals.assign(tac_t=quotas.groupby("year")["tac_t"].sum(min_count=1))
 
 
-def _area_totals(rows: pd.DataFrame, quotas: pd.DataFrame) -> pd.DataFrame:
+def _placed_years(every: pd.DataFrame) -> set[int]:
+    """Return the years in which an area without rows gave nothing: all their fish have an area."""
+    unplaced = (every.get("area") == UNKNOWN_AREA) & (every["landings_t"] > 0)
+    return set(every["year"]) - set(every["year"][unplaced])
+
+
+def _area_totals(rows: pd.DataFrame, every: pd.DataFrame, quotas: pd.DataFrame) -> pd.DataFrame:
+    """Add up each area that has landings, or a TAC in a year that was recorded."""
     totals = rows.groupby(["year", "area"])[_AMOUNTS].sum(min_count=1)
     if "area" not in quotas:
         return totals.assign(tac_t=np.nan)
-    return totals.assign(tac_t=quotas.groupby(["year", "area"])["tac_t"].sum())
+    tac = quotas[quotas["year"].isin(every["year"])].groupby(["year", "area"])["tac_t"].sum()
+    table = totals.join(tac, how="outer").sort_index()
+    nothing = table.index.isin(_placed_years(every), "year") & ~table.index.isin(totals.index)
+    table.loc[nothing, "landings_t"] = 0.0
+    return table
 
 
 def _beyond_quotas(rows: pd.DataFrame, quotas: pd.DataFrame) -> list[str]:

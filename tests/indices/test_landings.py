@@ -92,3 +92,26 @@ def test_a_year_of_unknown_areas_is_no_zero_for_the_stock():
     records = pd.DataFrame({"year": [2018, 2019, 2020], "area": [None, "S", "N"], "catch_t": 5})
     catch = landings_by_year(records, areas=["N"]).annual["catch_t"]
     assert catch.tolist() == pytest.approx([np.nan, 0, 5], nan_ok=True)
+
+
+def test_an_area_with_a_tac_and_no_landings_has_a_row():
+    records = pd.DataFrame({"year": [2020, 2021, 2021], "area": ["5C", "5C", None]})
+    tac = pd.DataFrame({"year": [2020, 2020, 2021, 2022], "area": ["5C", "5D", "5D", "5D"]})
+    result = landings_by_year(records.assign(landings_t=4), tac=tac.assign(tac_t=10))
+    idle = result.areas.query("area == '5D'")
+    assert idle[["year", "tac_t"]].values.tolist() == [[2020, 10], [2021, 10]]
+    np.testing.assert_array_equal(idle.percent_caught, [0, np.nan])  # 2021 has fish of no area
+    assert result.areas.groupby("year").tac_t.sum().tolist() == result.annual.tac_t.tolist()
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"year": [1750, 1751]},
+        {"year": [2011, 2012], "month": 3, "yearmonth": [201103, 201203]},
+        {"year": [2011, 2012], "year_month": ["2011-03", "2012-03"]},
+    ],
+)
+def test_old_years_and_a_spare_column_of_months_are_read(columns):
+    annual = landings_by_year(pd.DataFrame(columns).assign(landings_t=1)).annual
+    assert annual.year.tolist() == columns["year"]
