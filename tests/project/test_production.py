@@ -123,3 +123,16 @@ def test_a_fit_that_does_not_converge_exits_3_and_gives_no_advice(cli, data, tmp
     assert (done.code, done.out) == (3, "")
     assert "did not converge" in done.err
     assert not (tmp_path / "out").exists()
+
+
+def test_the_export_keeps_to_the_years_of_the_production_model(tmp_path):
+    years = pd.DataFrame({"year": range(2001, 2007)})
+    years.assign(catch_t=5, cpue=2).to_csv(tmp_path / "stock.csv", index=False)
+    years.assign(index=3).to_csv(tmp_path / "acoustic.csv", index=False)
+    given = {
+        "production": {"file": "stock.csv", "years": "2003-2005"},
+        "export": {"index_files": ["acoustic.csv"]},
+    }
+    exported = Study(Project.parse(given, folder=tmp_path)).result("export")
+    assert exported.jabba_catch.year.tolist() == [2003, 2004, 2005]
+    assert exported.indices.year.tolist() == [2003, 2004, 2005] * 2

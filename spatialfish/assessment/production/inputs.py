@@ -16,7 +16,7 @@ _PER_INDEX = ("q", "sd", "drift", "step", "power")
 _VAST_SE_LOG = 1.2  # a CV of 1.8
 
 
-def _in_years(data: AnnualData, years: str | None) -> AnnualData:
+def in_years(data: AnnualData, years: str | None) -> AnnualData:
     """Cut the data to the span that the user chose, if any."""
     if years is None:
         return data
@@ -28,7 +28,7 @@ def _in_years(data: AnnualData, years: str | None) -> AnnualData:
 def prepare(data: AnnualData, settings: ProductionSettings) -> Model:
     """Choose the years and indices, check them, and lay out the model."""
     stated = [one.name for one in data.series]
-    data = _chosen(_in_years(data, settings.years), settings)
+    data = _chosen(in_years(data, settings.years), settings)
     names = [one.name for one in data.series]
     for name in (*settings.timing, *settings.weights):
         require_choice("index", name, names)

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from spatialfish.assessment.export import ModelInputs, export_indices
+from spatialfish.assessment.production.inputs import in_years
+from spatialfish.assessment.production.settings import year_span
 from spatialfish.errors import InputError
 from spatialfish.project.records import with_account
 from spatialfish.project.steps.production import StockData, stock_data
@@ -47,7 +49,12 @@ def analyse(study: Study) -> ModelInputs:
             "Rename a file or a column.",
         )
     chosen = options.indices or (() if files else study.project.production.indices)
-    indices = {name: rows for name, rows in tables if not chosen or name in chosen}
+    first, last = year_span(study.project.production.years or "") or (-np.inf, np.inf)
+    indices = {
+        name: rows[~((rows["year"] < first) | (rows["year"] > last)).fillna(False)]
+        for name, rows in tables
+        if not chosen or name in chosen
+    }
     counted = [name for name, rows in indices.items() if rows["in_numbers"].any()]
     result = export_indices(
         pd.DataFrame({"year": data.years, "catch_t": data.catch}),
@@ -74,6 +81,8 @@ def _stock(study: Study, named: list[str]) -> StockData:
     )
     data, computed = stock_data(own)
     chosen = own.project.production.indices
+    if years := study.project.production.years:
+        data = in_years(data, years).noting(f"The years are the production model's: {years}.")
     return StockData(data.choose(chosen) if chosen else data, computed)
 
 
