@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from spatialfish.indices.swept_area import SweptAreaIndex
 from spatialfish.indices.zones import DepthZones, zone_numbers
 from spatialfish.project.study import Study
 from spatialfish.report.confidential import ScreenedCells
@@ -17,11 +19,12 @@ from spatialfish.sets.vessels import vessels_by
 _MOST_PERIODS = 12
 
 
-def fit_to_publish(results: Mapping[str, Any]) -> dict[str, Any]:
+def fit_to_publish(study: Study, results: Mapping[str, Any]) -> dict[str, Any]:
     """Withhold the error of each quarter's biomass, if the maps withhold any cell.
 
     That error is a sum of squares over the cells. With the quarter's catch, effort and biomass it
-    makes four equations, which give the catch and the effort of two withheld cells.
+    makes four equations, which give the catch and the effort of two withheld cells. The models
+    have been fitted by now, and so are the same as outside a run.
     """
     cells, biomass = results.get("map"), results.get("biomass")
     if not (cells and biomass and cells.withheld["withheld_cells"].any()):
@@ -30,9 +33,28 @@ def fit_to_publish(results: Mapping[str, Any]) -> dict[str, Any]:
         "Each quarter's se_log is withheld, since with the maps it could give a withheld cell "
         "away. The biomass command gives it."
     )
-    quarterly = biomass.quarterly.assign(se_log=float("nan"))
+    quarterly = biomass.quarterly.assign(se_log=np.nan)
     biomass = replace(biomass, quarterly=quarterly, notes=(*biomass.notes, note))
-    return {**results, "biomass": biomass}
+    # Where every period has too few vessels, as in a survey, `unprotected_totals` warns instead.
+    if cells.periods["sets"].notna().any():
+        biomass = _without_errors_of_quarters(biomass)
+    study.revise("biomass", biomass, outdating=("index", "export"))
+    return {step: study.result(step) for step in results}
+
+
+def _without_errors_of_quarters(biomass: SweptAreaIndex) -> SweptAreaIndex:
+    """Blank the yearly errors that, for want of residuals, are made of the quarters' own."""
+    sizes = biomass.anova.query("term == 'residual' and df == 0")["size"]
+    if sizes.empty:
+        return biomass
+    annual = biomass.annual.copy()
+    annual.loc[annual["size"].isin(sizes), ["se_log", "lower", "upper"]] = np.nan
+    warning = (
+        f"The swept-area index in cells of {listing(sizes)} is published without its errors and "
+        "intervals: they are those of single quarters, and could give a withheld cell away. The "
+        "biomass command gives them."
+    )
+    return replace(biomass, annual=annual, warnings=(*biomass.warnings, warning))
 
 
 def unprotected_totals(study: Study, results: Mapping[str, Any]) -> tuple[str, ...]:

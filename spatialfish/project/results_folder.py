@@ -48,7 +48,7 @@ def write_run(study: Study, folder: Path, *, lenient: bool = False) -> Run:
     study.publishing = True
     _require_inputs(study)
     results, skipped = _analyse(study, lenient)
-    results = fit_to_publish(results)
+    results = fit_to_publish(study, results)
     unprotected = unprotected_totals(study, results)
 
     for step in track(results, "Writing"):

@@ -70,6 +70,12 @@ class Study:
         """Return the result of a step."""
         return self.once(step, lambda: step_module(step).analyse(self))
 
+    def revise(self, step: str, result: Any, *, outdating: tuple[str, ...]) -> None:
+        """Replace the result of a step, and have some that draw on it worked out again."""
+        self._kept[step] = result
+        for other in outdating:
+            self._kept.pop(other, None)
+
     @property
     def title(self) -> str:
         """The project's title, or else its species, its catch column or its file."""

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 import rasterio
@@ -77,3 +78,14 @@ def test_a_fit_that_does_not_converge_exits_with_3(cli, command, monkeypatch):
 )
 def test_a_run_fits_the_model_only_when_it_is_named(tables, expected):
     assert wanted(Study(Project.parse(tables))) is expected
+
+
+def test_the_centre_of_a_year_is_withheld_however_its_two_vessels_are_spelt(
+    cli, command, fields, tmp_path
+):
+    first = fields.sets["year"] == fields.sets["year"].min()
+    names = np.resize(["7", "007", "unknown", "b"], len(first))
+    sets = fields.sets.assign(vessel=fields.sets["vessel"].astype(str).mask(first, names))
+    sets.to_csv(tmp_path / "sets.csv", index=False)
+    centres = cli(*command, "--table", "distribution").table
+    assert centres["lon"].isna().tolist() == centres["lat"].isna().tolist() == [True, False]

@@ -350,3 +350,28 @@ def test_a_quarters_error_would_give_a_lone_vessel_away(cli, tmp_path, no_figure
     both = every - shown.sum()
     assert len(shown) == 3
     assert (both + np.sqrt(2 * squares - both**2)) / 2 == pytest.approx(777 / 2)
+
+
+@pytest.mark.parametrize(("vessels", "withheld"), [([*"abc" * 4, "lone"], True), ("ship", False)])
+def test_with_one_quarter_a_year_the_yearly_error_is_withheld_too(cli, tmp_path, vessels, withheld):
+    cells = pd.DataFrame({"lon": np.repeat([0.5, 1.5, 2.5, 3.5, 4.5], [3, 3, 3, 3, 1])})
+    cells = cells.assign(lat=0.5, vessel=vessels, effort_hr=2.0, quarter=3, catch_kg=range(1, 14))
+    years = pd.DataFrame({"year": [2019, 2020, 2021]})
+    cells.merge(years, how="cross").to_csv(tmp_path / "sets.csv", index=False)
+    years.assign(catch_t=5).to_csv(tmp_path / "landings.csv", index=False)
+    project = tmp_path / "p.toml"
+    project.write_text(
+        'sets.file = "sets.csv"\ngrid.sizes = ["1deg"]\nindex.methods = ["swept-area", "cpue"]\n'
+        'export = { file = "landings.csv", indices = ["swept-area"], assumed_se_log = 0.77 }'
+    )
+    done = cli("run", project, "--out", tmp_path / "out")
+    error = cli("biomass", project).table.se_log[0]
+    tables = sf.read_results(tmp_path / "out")
+    leaks = {
+        name
+        for name, table in tables.items()
+        if np.isclose(table.select_dtypes(float), error).any()
+    }
+    assert (not leaks) == ("without its errors" in done.err) == withheld
+    assert tables["biomass_annual"].upper.isna().all() == withheld
+    assert ("0.77" in (tmp_path / "out/ss3.dat").read_text()) == withheld
