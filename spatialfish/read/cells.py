@@ -17,6 +17,7 @@ _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x3000: 0x2
 _NOTHING = pa.nulls(1, pa.large_string())
 # What a spreadsheet leaves of a name: 1.23457E+11 (but not the rectangle 44E3), or #REF!.
 _SPOILT = r"^(?:\d(?:[.,]\d+)?[eE]\+\d\d|#[A-Z/0]+[!?])$"
+_ROUND_IN_R = r"^\d(?:\.\d\d?)?e\+0\d$"  # R writes 100000 as 1e+05, which loses nothing
 
 
 def as_arrow(text: pd.Series | pd.Index) -> pa.Array:
@@ -45,7 +46,7 @@ def spoilt(names: pa.Array) -> np.ndarray:
     """
     letters = bytes(names.buffers()[2] or b"")  # far quicker to search than cell by cell
     if b"+" in letters or b"#" in letters:
-        return matches(names, _SPOILT)
+        return matches(names, _SPOILT) & ~matches(names, _ROUND_IN_R)
     return np.zeros(len(names), bool)
 
 
@@ -110,6 +111,8 @@ def label_key(label: str) -> str:
     >>> label_key(" Pacific  COD.") == label_key("pacific cod"), label_key("044"), label_key("44.0")
     (True, '44', '44')
     """
+    if "e+" in label and re.fullmatch(_ROUND_IN_R, label):
+        return cell_text(float(label)) or label
     plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
     whole = re.fullmatch(r"0*(\d+?)(?:\.0+)?", plain)
     return whole[1] if whole else plain

@@ -14,7 +14,7 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from spatialfish.errors import InputError, suggest
-from spatialfish.read.cells import as_arrow, distinct, labels, spoilt, trimmed
+from spatialfish.read.cells import as_arrow, distinct, labels, matches, spoilt, trimmed
 from spatialfish.read.layout import row_list
 from spatialfish.read.numbers import Parsed, decimal_mark, open_to_doubt, parse_numbers
 from spatialfish.units import fold, split_unit, words
@@ -130,7 +130,7 @@ class Table:
 
     def marked(self, column: str) -> np.ndarray:
         """Tell which rows say true, yes or 1 in a column."""
-        return self.text(column).str.casefold().isin(["true", "t", "yes", "y", "1"]).to_numpy()
+        return matches(as_arrow(self.text(column)), r"(?i)^(?:true|t|yes|y|1(?:,0+)?)$")
 
     def numbers(self, column: str) -> pd.Series:
         """Return a column as floats, NaN where it is blank. Anything else is an `InputError`."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from spatialfish.read.cells import as_arrow, labels, matches, spoilt, trimmed
+from spatialfish.read.cells import as_arrow, labels, spoilt, trimmed
 from spatialfish.read.columns import Table
 from spatialfish.read.dates import parse_clock
 from spatialfish.sets.draft import SET_ASIDE, UNKNOWN, Draft, Evidence, Rank
@@ -35,7 +35,6 @@ _OF_THE_SET = {
 OF_THE_SPECIES = {"density": ("density_kg_km2", "kg/km2"), "discard": ("discard_kg", "kg")}
 _KINDS = {"set_id": "text", "date": "date", "start_time": "date", "end_time": "date"}
 _ESSENTIAL = ("catch", "effort", "swept_area", "density")
-_ROUND_IN_R = r"^\d(?:\.\d\d?)?e\+0\d$"  # R writes 100000 as 1e+05, which loses nothing
 
 
 def wanted_columns(head: Table, recipe: Recipe) -> dict[str, str]:
@@ -193,7 +192,6 @@ def _flag_spoilt(
 ) -> None:
     """Warn of identifiers that may have run together. ``codes`` picks each row's, or is -1."""
     if (wrong := spoilt(names)).any():
-        wrong &= ~matches(names, _ROUND_IN_R)
         draft.flag(
             table,
             column,

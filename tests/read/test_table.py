@@ -239,3 +239,8 @@ def test_a_folder_names_the_tables_that_it_does_not_read(tmp_path):
     (tmp_path / "2020.csv").write_text(PLAIN, "utf-8")
     (tmp_path / "2021.xlsx").touch()
     assert "and not 2021.xlsx" in read_table(tmp_path).notes[0]
+
+
+def test_a_mark_may_be_written_with_either_decimal_mark():
+    table = read_table(pd.DataFrame({"partial": ["1,0", "1.0", "Yes", "0,0", "10", None]}))
+    assert table.marked("partial").tolist() == [True] * 3 + [False] * 3

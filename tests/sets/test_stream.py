@@ -140,6 +140,13 @@ def test_subtotals_are_skipped_in_every_part(tmp_path, monkeypatch):
     assert load_sets(path).sets["catch_kg"].tolist() == [2] * 4 * 501
 
 
+@pytest.mark.parametrize("key", ["1e+05", "100000"])
+def test_a_round_key_as_r_writes_it_still_joins(key):
+    sets = pd.DataFrame({"set_id": ["99999", "1e+05"], "year": 2000, "effort_hr": 1})
+    catches = pd.DataFrame({"set_id": [key], "species": "cod", "catch_kg": 5})
+    assert load_sets([sets, catches]).sets["catch_kg"].tolist() == [0, 5]
+
+
 @pytest.mark.parametrize("column", ["set_id", "trip", "vessel"])
 def test_identifiers_that_a_spreadsheet_rewrote_are_warned_of(tows, tmp_path, monkeypatch, column):
     tows[column] = [f"{number}" for number in range(SIZE)]
