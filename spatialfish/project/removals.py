@@ -13,6 +13,8 @@ from spatialfish.results import year_spans
 from spatialfish.sets.measures import require_columns
 from spatialfish.sets.periods import partial_years, unfinished_year
 
+_HOW_TO_GIVE = "with run --landings FILE, or as file under [production]"
+
 
 class StatusWithheld(InputError):
     """The data are unfit to judge the stock by. The rest of a run is none the worse."""
@@ -38,7 +40,7 @@ def removals(study: Study) -> AnnualData:
     if _is_survey(study):
         raise StatusWithheld(
             "The sets look like a survey's, so their catches are not the stock's removals.",
-            "Give the landings as file under [production].",
+            f"Give the landings {_HOW_TO_GIVE}.",
         )
     return _catches_of_sets(study.sets, keep)
 
@@ -82,7 +84,7 @@ def _catches_of_sets(sets: pd.DataFrame, keep: bool) -> AnnualData:
     warning = (
         "The catches are those of the sets, which may be only part of the removals. If so, MSY, "
         "biomass and the catch advice are too low, and the status may be wrong. Give the "
-        "landings as file under [production]."
+        f"landings {_HOW_TO_GIVE}."
     )
     return replace(
         _from_table(annual, "the sets' catches", keep).noting(*notes), warnings=(warning,)

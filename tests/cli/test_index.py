@@ -126,3 +126,14 @@ def test_the_spatiotemporal_model_runs_only_when_named(cli, sets, tmp_path):
     compared = done.table.query("method == 'spatiotemporal'")
     assert alone.table["index"].tolist() == compared["index"].tolist()
     assert "--resolution-km has no effect" in cli("index", sets(), *quick).err
+
+
+def test_run_takes_the_remedy_for_a_change_of_vessel(cli, fishery, tmp_path):
+    sets, out = fishery.sets[["year", "effort_hr", "catch_kg", "depth_m"]], tmp_path / "out"
+    path = tmp_path / "sets.csv"
+    sets.assign(vessel=np.where(sets["year"] < 2005, "old", "new")).to_csv(path, index=False)
+    assert "give --terms depth." in cli("index", path).err
+    assert cli("run", path, "--terms", "depth", "--out", out).code == 0
+    assert pd.read_csv(out / "tables/index_glm_terms.csv")["term"].tolist() == ["year", "depth"]
+    idle = cli("run", path, "--terms", "depth", "--method", "cpue", "--out", out)
+    assert (idle.code, "no effect on cpue" in idle.err) == (2, True)

@@ -17,6 +17,7 @@ from spatialfish.cli.options.common import (
 from spatialfish.cli.options.declare import grouped, option
 from spatialfish.cli.options.parse import names, numbers
 from spatialfish.cli.options.sets import Sets
+from spatialfish.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,13 @@ def command(
     method: Annotated[
         list[str] | None, option("NAME", "An index to make.  [default: all but spatiotemporal]")
     ] = None,
+    terms: Annotated[
+        str | None,
+        option(
+            "TERM,TERM",
+            "The glm's terms beside the year, or none.  [default: all that the sets give]",
+        ),
+    ] = None,
     landings: Annotated[
         Path | None, option("FILE", "Yearly catch_t, and any indices, for the production model.")
     ] = None,
@@ -76,9 +84,13 @@ def command(
         biomass={"hours_per_km2": hours_per_km2},
         zones={"depths_m": numbers("--depths", depths)},
         avoidance={"since": since},
-        index={"methods": names(*method or [])},
+        index={"methods": names(*method or []), "terms": names(terms) or None},
         production={"file": landings},
     )
+    if terms and "glm" not in (chosen := study.project.index.chosen):
+        raise InputError(
+            f"--terms has no effect on {', '.join(chosen)}.", "Leave it out, or give --method glm."
+        )
     if species and not many:  # one species overrides a project file's list
         study.project = study.project.of_species(species[0])
     with on_cluster(scheduler):
