@@ -37,8 +37,9 @@ class IndexComparison(Result):
         ``method``, the common annual table in that method's ``unit``, and the same on the shared
         scale: ``relative_index, relative_lower, relative_upper``.
     comparison
-        For each method in order of preference: ``depletion``, its ``last_year`` over its
-        ``first_year``; ``mean_se_log``; its ``correlation`` with the first; and ``advice``.
+        For each method in order of preference, with the unfit ones last: ``depletion``, its
+        ``last_year`` over its ``first_year``; ``mean_se_log``; its ``correlation`` with the
+        first; and ``advice``.
     skipped
         ``method, reason``.
     indices
@@ -103,7 +104,8 @@ def compare_indices(
     """
     given = list(indices)
     order = [*ADVICE, *(index.method for index in given)]
-    named = {one.method: one for one in sorted(given, key=lambda one: order.index(one.method))}
+    given.sort(key=lambda one: (bool(one.unfit_for_status), order.index(one.method)))
+    named = {one.method: one for one in given}
     if not given or len(named) < len(given):
         raise InputError(
             "A comparison needs at least one index, and a different method name for each.",
@@ -125,7 +127,7 @@ def compare_indices(
     )
     comparison = _summary(named, used, logs)
     fit = [method for method, index in named.items() if not index.unfit_for_status]
-    preferred = (fit or list(named))[0]
+    preferred = next(iter(named))
     findings, doubts = _agreement(used.drop(columns=list(set(named) - set(fit))))
     skipped = skipped or {}
     if len(used) == 1:

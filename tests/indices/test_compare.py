@@ -58,3 +58,10 @@ def test_the_preferred_trend_leads_and_the_bias_of_qualified_cpue_is_only_a_note
     both = compare_indices([qualified, index("glm", FALLING, findings=("It fell.",))])
     assert (both.findings[0], both.warnings, both.notes) == ("It fell.", (), (BIAS,))
     assert compare_indices([qualified]).warnings == (BIAS,)
+
+
+def test_an_unfit_index_and_its_warnings_come_after_those_of_the_preferred_one():
+    unfit = index("imputed", FALLING, unfit_for_status="Filled.", warnings=("Filled.",))
+    both = compare_indices([unfit, index("cpue", FALLING, warnings=("Thin.",))])
+    assert both.comparison["method"].tolist() == [both.preferred, "imputed"] == ["cpue", "imputed"]
+    assert both.warnings == ("cpue: Thin.", "imputed: Filled.")
