@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import norm
@@ -6,6 +8,7 @@ from spatialfish.assessment.production.curve import Curve
 from spatialfish.assessment.production.fit import fit_production
 from spatialfish.assessment.production.inputs import prepare
 from spatialfish.assessment.production.sampler import sample
+from spatialfish.assessment.production.sentences.words import Words
 from spatialfish.assessment.production.settings import ProductionSettings
 from spatialfish.assessment.production.state_space import Posterior
 from spatialfish.read.annual.table import read_annual
@@ -132,3 +135,17 @@ def test_cvs_that_look_like_percentages_draw_a_warning(header, doubted):
     model = prepare(read_annual(table), ProductionSettings(model="state-space"))
     assert any("percentages" in text for text in model.data.warnings) == doubted
     assert model.se_log[0] == pytest.approx(np.sqrt(np.log1p((25 if doubted else 0.25) ** 2)))
+
+
+def test_even_odds_are_not_called_probable(data):
+    fit = fit_production(
+        data / "published/hecate_production_input.csv",
+        model="state-space",
+        priors={"r": (0.4, 0.3), "k": (50_000, 0.5)},
+    )
+    assert 0.4 < (fit.trials["f_over_fmsy"] > 1).mean() < 0.6
+    assert "is about as likely to be fished above as below Fmsy" in fit.findings[0]
+    for over, side in [(0.9, "probably fished above"), (0.6, "about as likely")]:
+        planted = np.where(np.arange(len(fit.trials)) < over * len(fit.trials), 1.5, 0.5)
+        words = Words(replace(fit, trials=fit.trials.assign(f_over_fmsy=planted)))
+        assert words.side("f_over_fmsy", "fished {} Fmsy").startswith(side)

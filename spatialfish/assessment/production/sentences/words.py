@@ -19,6 +19,7 @@ _LABELS = {
     "b1_over_bmsy": "B1/Bmsy",
 }
 AMOUNTS = ("msy", "k", "bmsy", "biomass", "catch")
+_LIKELY = 2 / 3  # the least share of the trials that makes one side of 1 probable
 
 
 def label(name: str) -> str:
@@ -39,6 +40,7 @@ class Words:
         self._model = fit.solution.model
         self._estimates = fit.estimates.set_index("quantity")
         self._allowed = fit.determined.set_index("quantity")
+        self._trials = fit.trials
         self.open = undetermined(fit.determined)
 
     @property
@@ -88,8 +90,13 @@ class Words:
         """Put ``below`` or ``above`` into some wording; return None if the data do not tell."""
         if name in self.open and not self.certain_side(name):
             return None
-        text = wording.format("below" if self._estimates.at[name, "estimate"] < 1 else "above")
+        below = self._estimates.at[name, "estimate"] < 1
+        text = wording.format("below" if below else "above")
         rows = (
             table.loc[name] for table in (self._estimates, self._allowed) if name in table.index
         )
-        return f"probably {text}" if any(row["lower"] < 1 < row["upper"] for row in rows) else text
+        if not any(row["lower"] < 1 < row["upper"] for row in rows):
+            return text
+        if self._trials is not None and ((self._trials[name] < 1) == below).mean() < _LIKELY:
+            return f"about as likely to be {wording.format('above as below')}"
+        return f"probably {text}"
