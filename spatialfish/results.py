@@ -67,7 +67,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         parts = [f"<h4>{type(self).__name__}</h4>"]
-        parts += [f"<p>{escape(text)}</p>" for text in self._sentences()]
+        said = (f"<p>{escape(text)}</p>" for text in self._sentences())
+        parts += [text.replace("<p>Warning:", "<p><strong>Warning:</strong>") for text in said]
         for position, (name, table) in enumerate(self._on_show().items()):
             body = table.to_html(index=False, max_rows=20, na_rep="", float_format=number)
             state = "" if position else " open"

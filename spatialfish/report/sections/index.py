@@ -84,8 +84,9 @@ def _glm_plots(glm: GlmIndex, prefix: str) -> list[Plot]:
 
 
 def _line(axes: Axes, rows: pd.DataFrame, column: str, method: str, marker: str = "o") -> str:
-    """Draw an index, broken at missing years, and return its colour."""
-    years = np.arange(rows["year"].min(), rows["year"].max() + 1)
+    """Draw an index, broken where it skips one of its usual steps, and return its colour."""
+    known = np.sort(rows["year"].to_numpy(int))
+    years = np.arange(known[0], known[-1] + 1, np.gcd.reduce(np.diff(known)) or 1)
     values = rows.set_index("year")[column].reindex(years)
     (line,) = axes.plot(years, values, marker=marker, label=method, color=_COLOURS.get(method))
     colour = str(line.get_color())
