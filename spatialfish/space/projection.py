@@ -28,6 +28,8 @@ def parse_crs(crs: str | int | CRS) -> CRS:
     >>> parse_crs("EPSG:3005").name
     'NAD83 / BC Albers'
     """
+    if isinstance(crs, str) and crs.startswith("'+"):  # as copied from one of our CSV files
+        crs = crs.strip("'")
     try:
         return CRS.from_user_input(crs).to_2d()
     except CRSError:

@@ -139,3 +139,8 @@ def test_positions_are_projected_exactly_as_pyproj_projects_them(crs):
     np.testing.assert_allclose(project(plane, lon, lat), (x, y), rtol=0, atol=1e-7)
     back = peer.transform(x, y, direction="INVERSE")
     np.testing.assert_allclose(unproject(plane, x, y), back, rtol=0, atol=1e-12)
+
+
+def test_a_crs_may_be_copied_from_a_csv_file_with_its_apostrophe():
+    text = "+proj=laea +lat_0=50 +lon_0=-125 +datum=WGS84"
+    assert parse_crs(f"'{text}") == parse_crs(text)
