@@ -3,6 +3,7 @@ use_directory_urls: false  # so that the site opens from disk
 theme:
   name: readthedocs
   highlightjs: false
+extra_css: [site.css]
 validation:
   omitted_files: warn
   anchors: warn
@@ -25,12 +26,12 @@ nav:
   - Indices: [indices.md, biomass.md, spatiotemporal.md, surveys.md, landings.md]
   - Assessment: [hecate.md, production.md, equilibrium.md, cohort.md, catchability.md, selectivity.md]
   - Validation:
-      - validation.md
-      - validation/avoidance.md
-      - validation/indices.md
-      - validation/spatiotemporal.md
-      - validation/surveys.md
-      - validation/production.md
-      - validation/cohort.md
+      - Overview: validation.md
+      - Avoidance: validation/avoidance.md
+      - CPUE indices: validation/indices.md
+      - The spatiotemporal index: validation/spatiotemporal.md
+      - Surveys, landings and lengths: validation/surveys.md
+      - Production models: validation/production.md
+      - Cohorts, catchability, selectivity: validation/cohort.md
       - simulation.md
-  - Reference: [commands.md, api.md, scale.md, benchmarks.md, architecture.md]
+  - Reference: [commands.md, Python API: api.md, scale.md, benchmarks.md, architecture.md]
