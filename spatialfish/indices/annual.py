@@ -104,7 +104,8 @@ def trend_finding(name: str, annual: pd.DataFrame, unfinished_year: int | None) 
     low, high = np.expm1((slope - reach) * span), np.expm1((slope + reach) * span)
     interval = f"95 % interval {100 * low:+,.0f} % to {100 * high:+,.0f} %"
     if low <= 0 <= high:
-        return (f"{name} shows no clear trend {period} ({100 * change:+z,.0f} %; {interval}).",)
+        flat = f"{name} shows no clear trend {period} ({100 * change:+z,.0f} %; {interval})"
+        return (f"{flat}{_swing(years, logs, rows['se_log'].to_numpy(float))}.",)
     return (f"{moved} along its trend ({interval}){_turn(years, logs, slope)}.",)
 
 
@@ -125,3 +126,23 @@ def _turn(years: np.ndarray, logs: np.ndarray, slope: float) -> str:
         return ""
     moved = "risen" if since > 0 else "fallen"
     return f", but has {moved} by {_extent(np.expm1(since))} since {years[turn]:.0f}"
+
+
+def _swing(years: np.ndarray, logs: np.ndarray, errors: np.ndarray) -> str:
+    """Say if a series with no trend went far down and back, or far up and back.
+
+    Each leg must be a factor of 1.5, and three standard errors, as the year is the most extreme.
+
+    >>> _swing(np.arange(2001, 2006), np.log([8, 4, 2, 4, 6]), np.full(5, 0.1))
+    ', but fell by 75 % until 2003 and has risen by 200 % since'
+    >>> _swing(np.arange(2001, 2006), np.log([8, 4, 2, 4, 6]), np.full(5, 0.4))
+    ''
+    """
+    turn = int(np.argmax(np.abs(logs - (logs[0] + logs[-1]) / 2)))
+    legs = np.diff(logs[[0, turn, -1]])
+    least = np.maximum(np.log(1.5), 3 * np.hypot(errors[[0, -1]], errors[turn]))
+    if legs.prod() > 0 or not (np.abs(legs) > least).all():
+        return ""
+    first, then = ("fell", "risen") if legs[0] < 0 else ("rose", "fallen")
+    until, since = map(_extent, np.expm1(legs))
+    return f", but {first} by {until} until {years[turn]:.0f} and has {then} by {since} since"

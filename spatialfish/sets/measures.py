@@ -89,9 +89,12 @@ class Measures:
         ratio only if it has both.
         """
         if self.densities_only:
-            catch, effort = sets[DENSITY].to_numpy(float), np.ones(len(sets))
+            catch, effort = sets[DENSITY].to_numpy(float, na_value=np.nan), np.ones(len(sets))
         else:
-            catch, effort = sets[self.catch].to_numpy(float), sets[self.effort].to_numpy(float)
+            catch, effort = (
+                sets[self.catch].to_numpy(float, na_value=np.nan),
+                sets[self.effort].to_numpy(float, na_value=np.nan),
+            )
         if wrong := np.count_nonzero((catch < 0) | np.isinf(catch) | np.isinf(effort)):
             raise InputError(
                 f"In {count(int(wrong), 'set')}, the catch is negative or an amount is infinite.",

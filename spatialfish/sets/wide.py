@@ -21,6 +21,7 @@ from spatialfish.units import (
 )
 
 _PADDING = {"catch", "weight", "wt", "landed", "landings"}
+_CODED = re.compile(r"(spp?|species|taxon|code)[ _.-](1000|100)[ _.-](.+)", re.IGNORECASE)
 _NOT_SPECIES = frozenset(
     words(
         "total tot all sum discard discards discarded tonnage bait fuel ice vessel gear door "
@@ -33,6 +34,8 @@ def _species_and_unit(header: str) -> tuple[str, str | None]:
     """Split a header such as ``cod_kg``, ``Catch POP (t)`` or ``LE_KG_COD``."""
     if header.upper().startswith("LE_KG_"):
         return header[6:], "kg"
+    if coded := _CODED.match(header):  # in sp_1000_kg, 1000 is no part of the unit
+        return f"{coded[1]} {coded[2]}", _species_and_unit(f"catch {coded[3]}")[1]
     plain, multiplier = split_multiplier(header)
     pieces, unit = re.findall(r"[^\W_]+", plain), split_unit(plain)[1]
     is_unit = [unit_kind(piece) in ROLES["catch"] and len(piece) > 1 for piece in pieces]

@@ -183,11 +183,13 @@ def make_grids(
 ) -> tuple[Grid, ...]:
     """Return a grid for each size; without a CRS, in an equal-area one centred on the sets."""
     require_columns(sets, ["lon", "lat"], "Gridding")
-    if crs is None and needs_projection(sizes):
-        crs = projection.local_equal_area(sets["lon"], sets["lat"])
-    elif crs is not None and needs_projection(sizes):
+    if not needs_projection(sizes):
+        return grids_in(sizes, crs)
+    lon, lat = sets[["lon", "lat"]].dropna().to_numpy(float).T
+    if crs is None:
+        crs = projection.local_equal_area(lon, lat)
+    else:
         crs = projection.parse_crs(crs)
-        lon, lat = sets[["lon", "lat"]].dropna().to_numpy(float).T
         projection.require_cover(crs, int((~projection.covers(crs, lon, lat)).sum()), len(lon))
     return grids_in(sizes, crs)
 

@@ -84,7 +84,10 @@ def place(sets: pd.DataFrame, grids: Sequence[Grid], period: str, position: str)
     period = "year" if period == "quarter" and "quarter" not in sets else period
     end_columns = [] if position == "start" else ["lon_end", "lat_end"]
     require_columns(sets.iloc[:0], ["lon", "lat", *PERIODS[period], *end_columns], "Gridding")
-    start = end = sets["lon"].to_numpy(float), sets["lat"].to_numpy(float)
+    start = end = (
+        sets["lon"].to_numpy(float, na_value=np.nan),
+        sets["lat"].to_numpy(float, na_value=np.nan),
+    )
     without_end = 0
     if end_columns:
         lon_end, lat_end, without_end = tows.tow_ends(sets)
@@ -142,7 +145,7 @@ def _require_keys(grid: Grid, x: Floats, y: Floats) -> None:
 def _numbers(column: pd.Series) -> NDArray[Any]:
     """Return a column as floats, but for plain integers, which need no copy."""
     plain = isinstance(column.dtype, np.dtype) and column.dtype.kind == "i"
-    return column.to_numpy(None if plain else float)
+    return column.to_numpy() if plain else column.to_numpy(float, na_value=np.nan)
 
 
 def set_amounts(sets: pd.DataFrame) -> Amounts:
@@ -157,7 +160,7 @@ def set_amounts(sets: pd.DataFrame) -> Amounts:
     rows = {"sets": np.ones(len(sets)), "effort": _known(effort), "catch": _known(catch)}
     divisors = {"ratio": effort}
     if "swept_area_km2" in sets and not measures.densities_only:
-        divisors["swept"] = sets["swept_area_km2"].to_numpy(float)
+        divisors["swept"] = sets["swept_area_km2"].to_numpy(float, na_value=np.nan)
     for kind, divisor in divisors.items():
         both = (divisor > 0) & ~np.isnan(catch)
         if kind == "ratio" and both.all():

@@ -16,7 +16,9 @@ _MOST_PIECES = 30_000_000
 
 def tow_lengths_km(sets: pd.DataFrame) -> Floats:
     """Return the distance from each set's start to its end, or NaN without both."""
-    ends = (sets[name].to_numpy(float) for name in ("lon", "lat", "lon_end", "lat_end"))
+    ends = (
+        sets[name].to_numpy(float, na_value=np.nan) for name in ("lon", "lat", "lon_end", "lat_end")
+    )
     return np.asarray(WGS84.inv(*ends)[2]) / 1000
 
 

@@ -192,6 +192,11 @@ def test_a_multiplier_in_a_header_is_part_of_its_unit(header, kg):
     assert load_sets(tows, SetOptions(species="cod")).sets.catch_kg.item() == pytest.approx(kg)
 
 
+def test_a_species_code_of_1000_is_no_multiplier():
+    tows = pd.DataFrame({"year": 2020, "effort_hr": 1, "sp_1000_kg": [3], "sp_1001_kg": [4]})
+    assert load_sets(tows, SetOptions(species="sp 1000")).sets.catch_kg.item() == 3
+
+
 @pytest.mark.parametrize("header", ["CPUE (kg/hr)", "cod kg/day", "mean_weight_kg", "price_kg"])
 def test_a_rate_or_a_mean_is_not_taken_for_the_catch(header):
     tows = pd.DataFrame({"year": 2020, "effort_hr": 2, header: [1]})

@@ -257,3 +257,9 @@ def test_periods_may_be_of_any_type(kind):
     assert index.unfinished_year == 2021
     # 10 kg/hr × 25 km² × 20 hr/km²
     assert index.quarterly["biomass_t"].tolist() == pytest.approx([5] * 5)
+
+
+def test_columns_of_objects_with_blanks_are_gridded():
+    columns = {"year": 2020, "lon": [-131, pd.NA, -131], "lat": 53, "catch_kg": [1, 2, pd.NA]}
+    gridded = grid_sets(pd.DataFrame(columns).assign(effort_hr=1).astype(object), sizes="5km")
+    assert gridded.cells[["sets", "catch_kg"]].to_numpy().tolist() == [[2, 1]]

@@ -80,7 +80,7 @@ def chance_still_fished(
 def effort_warnings(thinning: Thinning, size: str) -> tuple[str | None, tuple[str, ...]]:
     """Return the reason, if any, not to judge the stock by the index; and the warnings."""
     trend, year = thinning.trend_shift, thinning.largest_year_shift
-    single = f"{percent(thinning.one_set_share)} of the fished {size} cells hold a single set"
+    single = f"{percent(thinning.one_set_share)} of its {size} cells hold a single set"
     sparse = thinning.one_set_share >= 0.5
     if max(abs(trend) / TREND_SHIFT_LIMIT, abs(year) / YEAR_SHIFT_LIMIT) > (0.5 if sparse else 1):
         reason = (
