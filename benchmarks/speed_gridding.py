@@ -103,7 +103,6 @@ def against_floor(what, path, command, rounds=11):
     seconds, mb = statistics.median(ours[0] for _, ours in runs), max(ours[1] for _, ours in runs)
     times = f"{statistics.median(ratios):.2f} × the floor ({ratios[0]:.1f} to {ratios[-1]:.1f})"
     row(f"`biomass`, {what}", f"{seconds:.1f} s, {times}; {mb:,.0f} MB", "1.5 ×; 1,000 MB")
-    return seconds
 
 
 def main(folder):
@@ -113,20 +112,21 @@ def main(folder):
     row("`demo`", f"{seconds:.0f} s", "30 s")
 
     one, five = write_sets(folder / "1.csv", 1), write_sets(folder / "5.csv", 5)
-    ours = against_floor("5 million sets, six sizes", five, biomass(five))
+    against_floor("5 million sets, six sizes", five, biomass(five))
     against_floor("the same, choosing its own CRS", five, [*SPATIALFISH, "biomass", five])
     scattered = scatter(five, folder / "scattered.csv")
     against_floor("5 million scattered sets", scattered, biomass(scattered))
     sprinkled = sprinkle(five, folder / "sprinkled.csv")
     against_floor("5 million sets sprinkled evenly", sprinkled, biomass(sprinkled))
 
-    seconds, mb = process([sys.executable, "-c", GEOPANDAS, five, folder / "peer.csv"])
+    geopandas = [sys.executable, "-c", GEOPANDAS, five, folder / "peer.csv"]
+    (seconds, mb), (ours, _) = alternate([geopandas, biomass(five)])
     with (folder / "ours.csv").open("w") as file:
         process(biomass(five), stdout=file)
     found, peer = (pd.read_csv(folder / name) for name in ("ours.csv", "peer.csv"))
     np.testing.assert_allclose(found["biomass_t"], peer.iloc[:, -1], rtol=1e-9)
-    measured = f"{seconds:.0f} s, {mb:,.0f} MB; ours is {seconds / ours:.0f} × as fast"
-    row("The same by geopandas `sjoin`, with equal results", measured, "20 ×")
+    measured = f"{seconds:.0f} s, {mb:,.0f} MB; ours is {seconds / ours:.1f} × as fast"
+    row("The first 5 million by geopandas `sjoin`, with equal results", measured, "20 ×")
 
     small, large = alternate([biomass(one), biomass(repeated(one, folder / "10.csv", 10))])
     row("`biomass`, 1 million sets, six sizes", f"{small[0]:.1f} s, {small[1]:,.0f} MB", "5 s")
