@@ -6,9 +6,8 @@ from spatialfish.cli.execute import execute, open_study
 from spatialfish.cli.options.cells import Cells
 from spatialfish.cli.options.common import HoursPerKm2, KeepUnfinishedYear, Output, Seed
 from spatialfish.cli.options.declare import grouped, option
-from spatialfish.cli.options.index import Methods, Spatiotemporal
+from spatialfish.cli.options.index import Methods, Spatiotemporal, require_heeded
 from spatialfish.cli.options.sets import Sets
-from spatialfish.errors import InputError
 
 
 @grouped
@@ -75,8 +74,5 @@ def _refuse_idle_options(chosen: tuple[str, ...], given: dict[str, Any]) -> None
         "qualifying_share": ["qualified"],
     }
     for name, methods in users.items():
-        if given[name] is not None and not set(methods) & set(chosen):
-            raise InputError(
-                f"--{name.replace('_', '-')} has no effect on {', '.join(chosen)}.",
-                f"Leave it out, or give --method {' or '.join(methods)}.",
-            )
+        if given[name] is not None:
+            require_heeded(name, by=methods, chosen=chosen)

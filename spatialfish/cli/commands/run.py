@@ -15,9 +15,9 @@ from spatialfish.cli.options.common import (
     Seed,
 )
 from spatialfish.cli.options.declare import grouped, option
+from spatialfish.cli.options.index import require_heeded
 from spatialfish.cli.options.parse import names, numbers
 from spatialfish.cli.options.sets import Sets
-from spatialfish.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -87,10 +87,8 @@ def command(
         index={"methods": names(*method or []), "terms": names(terms) or None},
         production={"file": landings},
     )
-    if terms and "glm" not in (chosen := study.project.index.chosen):
-        raise InputError(
-            f"--terms has no effect on {', '.join(chosen)}.", "Leave it out, or give --method glm."
-        )
+    if terms:
+        require_heeded("terms", by=["glm"], chosen=study.project.index.chosen)
     if species and not many:  # one species overrides a project file's list
         study.project = study.project.of_species(species[0])
     with on_cluster(scheduler):

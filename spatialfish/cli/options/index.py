@@ -1,11 +1,13 @@
 """The options that choose and shape annual indices."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from spatialfish.cli.options.declare import option, switch
 from spatialfish.cli.options.parse import names
+from spatialfish.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -109,3 +111,12 @@ class Spatiotemporal:
     def settings(self) -> dict[str, Any]:
         """Return these options as keys of ``[spatiotemporal]``."""
         return vars(self) | {"terms": names(self.terms) or None}
+
+
+def require_heeded(name: str, *, by: Sequence[str], chosen: Sequence[str]) -> None:
+    """Refuse an option that was given, if none of the methods that heed it is chosen."""
+    if not set(by) & set(chosen):
+        raise InputError(
+            f"--{name.replace('_', '-')} has no effect on {', '.join(chosen)}.",
+            f"Leave it out, or give --method {' or '.join(by)}.",
+        )
