@@ -48,9 +48,17 @@ def partitioned(tmp_path, monkeypatch):
     return "sets"
 
 
+def on_workers(cli, cluster, *command):
+    """Run a command on the cluster, and check that it sent some work there."""
+    before = cluster[0].scheduler.n_tasks
+    done = cli(*command, "--scheduler", cluster[0].scheduler_address)
+    assert cluster[0].scheduler.n_tasks > before
+    return done
+
+
 def test_cells_and_the_account_equal_those_of_one_process(cli, cluster, partitioned):
     alone = cli("grid", partitioned)
-    spread = cli("grid", partitioned, "--scheduler", cluster[0].scheduler_address)
+    spread = on_workers(cli, cluster, "grid", partitioned)
     assert alone.table.vessels.max() > 3
     assert spread.out == alone.out
     assert "set aside 38" in alone.err
@@ -64,10 +72,16 @@ def test_bootstrap_trials_equal_those_of_one_process(cli, cluster, tmp_path):
         tmp_path / "s.csv", index=False
     )
     command = ["production", tmp_path / "s.csv", "--bootstrap", 300]
-    before = cluster[0].scheduler.n_tasks
-    spread = cli(*command, "--scheduler", cluster[0].scheduler_address)
-    assert cluster[0].scheduler.n_tasks > before
-    pd.testing.assert_frame_equal(spread.table, cli(*command).table)
+    pd.testing.assert_frame_equal(on_workers(cli, cluster, *command).table, cli(*command).table)
+
+
+def test_cohort_trials_equal_those_of_one_process(cli, cluster, data):
+    stock = data / "simulated_cohorts"
+    command = ["cohort", stock / "catch.csv", "--indices", stock / "indices.csv", "--m", 0.2]
+    command += ["--bootstrap", 300, "--table", "summary"]
+    alone = cli(*command).table
+    assert alone.filter(like="upper").notna().any(axis=None)
+    pd.testing.assert_frame_equal(on_workers(cli, cluster, *command).table, alone)
 
 
 def test_species_equal_those_of_one_process(cli, cluster, tmp_path):
@@ -75,12 +89,8 @@ def test_species_equal_those_of_one_process(cli, cluster, tmp_path):
     wide = sets[["date", "depth_m", "effort_hr"]].assign(cod_kg=sets.catch_kg, ling_kg=sets.depth_m)
     wide.to_csv(tmp_path / "wide.csv", index=False)
     command = ["run", tmp_path / "wide.csv", "--species", "all", "--method", "cpue", "--out"]
-    address = cluster[0].scheduler_address
-    assert (
-        cli(*command, tmp_path / "a").code
-        == cli(*command, tmp_path / "b", "--scheduler", address).code
-        == 0
-    )
+    assert cli(*command, tmp_path / "a").code == 0
+    assert on_workers(cli, cluster, *command, tmp_path / "b").code == 0
     for name in ("cod", "ling"):
         alone, spread = (
             tmp_path / out / "species" / name / "tables" / "index_annual.csv" for out in "ab"
